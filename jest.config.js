@@ -1,0 +1,41 @@
+const compilerOptions = {
+  target: 'ES2022',
+  module: 'ESNext',
+  moduleResolution: 'Bundler',
+  isolatedModules: true,
+  experimentalDecorators: true,
+  emitDecoratorMetadata: true,
+};
+
+const common = {
+  testEnvironment: 'node',
+  extensionsToTreatAsEsm: ['.ts'],
+  setupFiles: ['reflect-metadata'],
+  modulePathIgnorePatterns: ['<rootDir>/dist/'],
+  moduleNameMapper: {
+    '^nestjs-seo-errors$': '<rootDir>/lib/index.ts',
+    '^nestjs-seo-errors/(admin|postgres)$': '<rootDir>/lib/$1/index.ts',
+    '^(\\.{1,2}/.*)\\.js$': '$1',
+  },
+  transform: { '\\.ts$': ['ts-jest', { useESM: true, tsconfig: compilerOptions }] },
+};
+
+// Each of these needs something beyond Node, which .ci/run provides.
+const furtherSuites = ['browser', 'postgres', 'reference', 'real-maps', 'install', 'soak'];
+
+export default {
+  testTimeout: 60_000,
+  projects: [
+    {
+      ...common,
+      displayName: 'main',
+      testMatch: ['<rootDir>/test/**/*.spec.ts'],
+      testPathIgnorePatterns: furtherSuites.map((suite) => `<rootDir>/test/${suite}/`),
+    },
+    ...furtherSuites.map((suite) => ({
+      ...common,
+      displayName: suite,
+      testMatch: [`<rootDir>/test/${suite}/*.spec.ts`],
+    })),
+  ],
+};

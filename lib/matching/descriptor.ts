@@ -1,0 +1,30 @@
+/** What became of a URL: it moved, or it was removed. */
+export interface Descriptor {
+  /** The old path or absolute URL, with any query parameters that must be present. */
+  path: string;
+  /** `MovedPermanently` (the default), `Moved`, `Removed`, their aliases, or the status itself. */
+  type?: string | number;
+  /** The new path or http(s) URL. For a removed page, the link that its 410 page offers. */
+  redirect?: string;
+  match?: 'exact' | 'prefix' | 'pattern' | 'regex';
+  host?: string;
+  caseSensitive?: boolean;
+  /** Answer before routing, even where the app has a page. */
+  force?: boolean;
+}
+
+export interface DescriptorUrl {
+  /** In lower case, without the port. */
+  host: string;
+  /** Percent-decoded except for `%2F`, in Unicode form C, in the letter case that was asked. */
+  path: string;
+  /** As spelled in the request, without the `?`. */
+  query: string;
+}
+
+type Found = Descriptor | null | undefined;
+
+/** Your own source of descriptors, asked when the app says "not found" and `descriptors` has no answer. */
+export interface DescriptorRepository {
+  findByUrl(url: DescriptorUrl): Found | Promise<Found>;
+}
