@@ -11,6 +11,10 @@ export interface Descriptor {
   caseSensitive?: boolean;
   /** Answer before routing, even where the app has a page. */
   force?: boolean;
+  /** `false` drops the request's query for this rule. */
+  preserveQuery?: boolean;
+  /** Rules with a position are tried first, lowest first. This is how imported files keep their order. */
+  position?: number;
 }
 
 export interface DescriptorUrl {

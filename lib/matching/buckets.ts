@@ -1,0 +1,42 @@
+const MULTIPLIER = 0x01000193;
+// Keys this small are stored unboxed on every platform.
+const SMALL_INTEGER = 0x3fffffff;
+
+export function hashStep(hash: number, code: number): number {
+  return (Math.imul(hash, MULTIPLIER) + code) | 0;
+}
+
+export function hashText(hash: number, text: string): number {
+  for (let at = 0; at < text.length; at++) hash = hashStep(hash, text.charCodeAt(at));
+  return hash;
+}
+
+// Growing one huge Map would stop the event loop while it is copied.
+const SHARDS = 16;
+
+/** Items filed by hash. It keeps no key text, so a visitor must check each item that it is shown. */
+export class Buckets<Item extends object> {
+  private readonly shards = Array.from({ length: SHARDS }, () => new Map<number, Item | Item[]>());
+
+  add(hash: number, item: Item): void {
+    const shard = this.shardOf(hash);
+    const held = shard.get(hash & SMALL_INTEGER);
+    if (Array.isArray(held)) held.push(item);
+    else shard.set(hash & SMALL_INTEGER, held ? [held, item] : item);
+  }
+
+  count(hash: number): number {
+    const held = this.shardOf(hash).get(hash & SMALL_INTEGER);
+    return Array.isArray(held) ? held.length : held ? 1 : 0;
+  }
+
+  visit(hash: number, visitor: (item: Item) => void): void {
+    const held = this.shardOf(hash).get(hash & SMALL_INTEGER);
+    if (Array.isArray(held)) for (const item of held) visitor(item);
+    else if (held) visitor(held);
+  }
+
+  private shardOf(hash: number): Map<number, Item | Item[]> {
+    return this.shards[hash & (SHARDS - 1)]!;
+  }
+}

@@ -1,0 +1,71 @@
+import type { AskedUrl } from './asked-url.js';
+import { Buckets, hashStep, hashText } from './buckets.js';
+import { foldCase, pathKey } from './normalise.js';
+import type { Parameter } from './query.js';
+import type { Rule } from './rule.js';
+
+const PREFIX = 1;
+const SLASH = 47;
+
+/** Finds the exact and prefix rules that may match a URL, in one pass over its path. */
+export class LiteralIndex {
+  private readonly rules = new Buckets<Rule>();
+  /** Paths that have rules with a query. Those are filed under one of their parameters as well. */
+  private readonly queried = new Set<number>();
+  private hasPrefixes = false;
+  private hasHosts = false;
+
+  add(rule: Rule): void {
+    this.hasPrefixes ||= rule.match === 'prefix';
+    this.hasHosts ||= rule.host !== '';
+    if (rule.query) this.queried.add(pathHash(rule));
+    const emptiest = placesOf(rule).reduce((a, b) => (this.rules.count(b) < this.rules.count(a) ? b : a));
+    this.rules.add(emptiest, rule);
+  }
+
+  /** Shows each rule that may have the same source as this one. */
+  visitAlike(rule: Rule, visitor: (rule: Rule) => void): void {
+    for (const place of placesOf(rule)) this.rules.visit(place, visitor);
+  }
+
+  visit(url: AskedUrl, visitor: (rule: Rule) => void): void {
+    this.walk(hostHash(''), url, visitor);
+    if (this.hasHosts && url.host !== '') this.walk(hostHash(url.host), url, visitor);
+  }
+
+  private walk(hash: number, url: AskedUrl, visitor: (rule: Rule) => void): void {
+    const { key } = url;
+    for (let at = 0; at < key.length; at++) {
+      const code = key.charCodeAt(at);
+      if (code === SLASH && this.hasPrefixes) this.probe(hashStep(hash, PREFIX), url, visitor);
+      hash = hashStep(hash, code);
+    }
+    this.probe(hash, url, visitor);
+    if (this.hasPrefixes) this.probe(hashStep(hash, PREFIX), url, visitor);
+  }
+
+  private probe(hash: number, url: AskedUrl, visitor: (rule: Rule) => void): void {
+    this.rules.visit(hash, visitor);
+    if (url.query === '' || !this.queried.has(hash)) return;
+    const places = new Set(url.parameters.map((parameter) => parameterHash(hash, parameter)));
+    for (const place of places) this.rules.visit(place, visitor);
+  }
+}
+
+function hostHash(host: string): number {
+  return hashText(1, host);
+}
+
+function pathHash({ host, path, match }: Rule): number {
+  const hash = hashText(hostHash(host), pathKey(path));
+  return match === 'prefix' ? hashStep(hash, PREFIX) : hash;
+}
+
+function parameterHash(path: number, { name, value }: Parameter): number {
+  return hashText(path, `?${foldCase(name)}=${foldCase(value)}`);
+}
+
+function placesOf(rule: Rule): number[] {
+  const path = pathHash(rule);
+  return rule.query ? rule.query.map((parameter) => parameterHash(path, parameter)) : [path];
+}
