@@ -1,0 +1,80 @@
+import { createScanner } from 'jsonc-parser';
+import { FileError, type TextFile } from '../reader.js';
+
+export interface Item {
+  line: number;
+  /** The top-level key that it stands under; '' in a file that is one list. */
+  key: string;
+  value: unknown;
+  inList: boolean;
+}
+
+const DEEPEST = 64;
+
+/** Yields each top-level value, or each item of a top-level list, with its line. Comments and final commas are fine. */
+export function* readItems({ name, text }: TextFile): Generator<Item> {
+  const scanner = createScanner(text, true);
+  // The token's first character tells its kind; '' is the end of the file.
+  let token = '';
+  const line = (): number => scanner.getTokenStartLine() + 1;
+  const source = (): string => text.substr(scanner.getTokenOffset(), Math.min(scanner.getTokenLength(), 40));
+
+  function fail(expected: string): never {
+    const found = token === '' ? 'the end of the file' : source();
+    throw new FileError(name, line(), `invalid JSON: expected ${expected}, found ${found}`);
+  }
+
+  function advance(): void {
+    scanner.scan();
+    token = text.charAt(scanner.getTokenOffset());
+    if (scanner.getTokenError()) fail('a closed string with valid escapes');
+  }
+
+  /** Stops at each member of the list or object that starts here, with its key. */
+  function* members(): Generator<string> {
+    const close = token === '[' ? ']' : '}';
+    advance();
+    while (token !== close) {
+      let key = '';
+      if (close === '}') {
+        if (token !== '"') fail('a key in double quotes');
+        key = scanner.getTokenValue();
+        advance();
+        if (source() !== ':') fail('":"');
+        advance();
+      }
+      yield key;
+      if (token === ',') advance();
+      else if (token !== close) fail(`"," or "${close}"`);
+    }
+    advance();
+  }
+
+  function readValue(depth: number): unknown {
+    if (depth > DEEPEST) fail(`at most ${DEEPEST} levels of nesting`);
+    if (token === '[') return Array.from(members(), () => readValue(depth + 1));
+    if (token === '{') return Object.fromEntries(Array.from(members(), (key) => [key, readValue(depth + 1)]));
+    if (token !== '"' && !/^(true|false|null|-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?)$/.test(source())) fail('a value');
+    const value: unknown = token === '"' ? scanner.getTokenValue() : JSON.parse(source());
+    advance();
+    return value;
+  }
+
+  function* itemsUnder(key: string): Generator<Item> {
+    if (token !== '[') {
+      yield { line: line(), key, value: readValue(0), inList: false };
+      return;
+    }
+    for (const list = members(); !list.next().done;) yield { line: line(), key, value: readValue(0), inList: true };
+  }
+
+  advance();
+  if (token === '[') yield* itemsUnder('');
+  else if (token === '{') for (const key of members()) yield* itemsUnder(key);
+  else fail('"[" or "{"');
+  if (scanner.getTokenOffset() < text.length) fail('the end of the file');
+}
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}

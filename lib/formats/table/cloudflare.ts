@@ -1,0 +1,34 @@
+import { flagNamed, readFlag, type RawDescriptor } from '../../matching/fields.js';
+import { unsupported } from '../../matching/problem.js';
+import { everythingUnder } from '../shared-rules.js';
+import type { Cells, Column } from './columns.js';
+
+export const CLOUDFLARE_COLUMNS: Column[] = [
+  'path',
+  'redirect',
+  'type',
+  'preserveQuery',
+  'includeSubdomains',
+  'subpathMatching',
+  'preservePathSuffix',
+];
+
+export function looksLikeCloudflare([source = '', target = '', , ...flags]: string[]): boolean {
+  if (!/^https?:/i.test(target)) return false;
+  if (flags.length > 1 && flags.every((flag) => flag === '' || flagNamed(flag) !== undefined)) {
+    if (flags.some((flag) => flag !== '') && !source.startsWith('/')) return true;
+  }
+  return /^([a-z\d-]+\.)+(?!php|aspx?|html?|jsp|cfm|cgi)[a-z]{2,}\//i.test(source);
+}
+
+/** A Bulk Redirects list. Its sources name a host, and the longest one that matches wins. */
+export function cloudflareRule(cells: Cells, fields: RawDescriptor): RawDescriptor {
+  if (readFlag(cells.includeSubdomains, 'include_subdomains')) {
+    throw unsupported('a rule cannot cover all subdomains; list each host');
+  }
+  const source = cells.path ?? '';
+  const path = /^(https?:|\/|$)/i.test(source) ? source : `https://${source}`;
+  const rule = { ...fields, path, caseSensitive: true, preserveQuery: fields.preserveQuery ?? false };
+  if (!readFlag(cells.subpathMatching, 'subpath_matching')) return { ...rule, position: 0 };
+  return everythingUnder(rule, readFlag(cells.preservePathSuffix, 'preserve_path_suffix', true));
+}
