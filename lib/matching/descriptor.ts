@@ -28,7 +28,10 @@ export interface DescriptorUrl {
 
 type Found = Descriptor | null | undefined;
 
-/** Your own source of descriptors, asked when the app says "not found" and `descriptors` has no answer. */
-export interface DescriptorRepository {
-  findByUrl(url: DescriptorUrl): Found | Promise<Found>;
+/**
+ * Your own source of descriptors, asked when the app says "not found" and `descriptors` has no answer.
+ * Also the injection token of the module's repository, which asks both.
+ */
+export abstract class DescriptorRepository {
+  abstract findByUrl(url: DescriptorUrl): Found | Promise<Found>;
 }

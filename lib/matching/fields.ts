@@ -1,3 +1,4 @@
+import { trimSpaces } from '../support/text.js';
 import type { Descriptor } from './descriptor.js';
 import { invalid, unsupported } from './problem.js';
 import type { MatchKind, Status } from './rule.js';
@@ -64,7 +65,7 @@ export function readText(value: unknown, field: string): string {
   if (typeof value === 'number' || typeof value === 'boolean') return String(value);
   if (typeof value !== 'string') throw invalid(`${field} must be text`);
   if (value.length > LONGEST_URL) throw invalid(`${field} is longer than ${LONGEST_URL} characters`);
-  const text = value.trim();
+  const text = trimSpaces(value);
   // eslint-disable-next-line no-control-regex -- control characters are what it looks for
   if (/[\0-\x1f]/.test(text)) throw invalid(`${field} holds a line break or another control character`);
   return text;

@@ -41,3 +41,33 @@ export function mentionsQuery(source: string): boolean {
 export function hasInnerCaret(source: string): boolean {
   return [...source.matchAll(PIECE)].some(([piece], at) => piece === '^' && at > 0);
 }
+
+/** Text that the regex may match, with `filler` for its wildcards. Only trying it shows whether it does. */
+export function exampleText(source: string, filler: string): string {
+  const all = topLevelPieces(source);
+  const pieces = all.includes('|') ? all.slice(0, all.indexOf('|')) : all;
+  return pieces
+    .map((piece, at) => {
+      const next = pieces[at + 1] ?? '';
+      if (/^([\^$?*+]|\{\d.*|\\[bAz]|\(\?[a-z]+\))$/.test(piece) || (/^[?*]$/.test(next) && filler === '')) return '';
+      const times = Number(/^\{(\d+)/.exec(next)?.[1] ?? 1);
+      if (piece.startsWith('('))
+        return exampleText(piece.slice(1, -1).replace(/^\?([a-z]*:|P?<\w+>)/, ''), filler).repeat(times);
+      if (!/^(\.|\[.+|\\[dwSDW])$/.test(piece)) return piece.at(-1)!.repeat(times);
+      const fitting = [...`${filler}.x7X-`].filter((character) => fitsClass(piece, character));
+      const isOpenEnded = /^[*+]$/.test(next) && filler !== '';
+      return isOpenEnded
+        ? [...filler].filter((it) => fitting.includes(it)).join('') || (fitting[0] ?? '')
+        : (piece === '.' ? '.' : (fitting[0] ?? '')).repeat(times);
+    })
+    .join('')
+    .slice(0, 2_000);
+}
+
+function fitsClass(piece: string, character: string): boolean {
+  try {
+    return new RegExp(piece).test(character);
+  } catch {
+    return false;
+  }
+}

@@ -15,3 +15,15 @@ export function messageOf(thrown: unknown): string {
     return 'a value that cannot be printed';
   }
 }
+
+/** Like trim(), but a final U+FEFF stays: it is no space, and links that were pasted with one are real old URLs. */
+export function trimSpaces(text: string): string {
+  const trimmed = text.trim();
+  if (trimmed === text || trimmed === '') return trimmed;
+  return trimmed + /^\ufeff*/.exec(text.slice(text.trimEnd().length))![0];
+}
+
+/** A copy of at most `length` characters. A plain slice would keep the whole original in memory. */
+export function clip(text: string, length: number): string {
+  return text.length <= length ? text : `${Buffer.from(text.slice(0, length - 1)).toString()}…`;
+}

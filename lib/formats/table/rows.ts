@@ -1,5 +1,6 @@
 import { parse, type CsvError } from 'csv-parse';
 import { finished } from 'node:stream/promises';
+import { trimSpaces } from '../../support/text.js';
 import { FileError, type TextFile } from '../reader.js';
 import { firstContentLines, lineAt } from '../text/lines.js';
 
@@ -72,7 +73,7 @@ async function parseRecords(chunk: string, delimiter: string): Promise<string[][
 
 /** Also takes off the apostrophe that keeps a spreadsheet from running a cell as a formula. */
 function cleanCell(cell: string): string {
-  const text = cell.trim();
+  const text = trimSpaces(cell);
   return text.startsWith("'") && /^'[=+\-@＝＋－＠]/.test(text) ? text.slice(1) : text;
 }
 

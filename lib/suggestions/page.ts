@@ -1,0 +1,22 @@
+import { AskedUrl } from '../matching/asked-url.js';
+import { encodeOnce, joinTarget } from '../matching/location.js';
+
+export interface Page {
+  url: string;
+  title?: string;
+}
+
+export interface Suggestion extends Page {
+  /** From 0 to 1. */
+  confidence: number;
+}
+
+/** From this confidence up, a visitor may be sent on without being asked. */
+export const CERTAIN = 0.95;
+
+/** The page as an encoded path on this site, whatever host its sitemap names. */
+export function ownPage({ url, title }: Page): Page {
+  const { spelledPath, query } = new AskedUrl(url);
+  const path = joinTarget('', encodeOnce(query === '' ? spelledPath : `${spelledPath}?${query}`));
+  return title ? { url: path, title } : { url: path };
+}

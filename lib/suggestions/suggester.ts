@@ -1,0 +1,232 @@
+import { AskedUrl } from '../matching/asked-url.js';
+import { canonicalPath } from '../matching/normalise.js';
+import type { Rule } from '../matching/rule.js';
+import { Pacer } from '../support/pacer.js';
+import { isScannerNoise } from '../support/scanner-noise.js';
+import { FolderMoves, parentOf } from './folder-moves.js';
+import { CERTAIN, type Page, type Suggestion } from './page.js';
+import { editsAllowed, LONGEST_KEY, Trie } from './trie.js';
+import { WordIndex } from './word-index.js';
+import { segmentsOf, shapeOf, withoutOldEnding } from './words.js';
+
+export const MOST_SUGGESTIONS = 3;
+const MOST_RULES_LEARNED = 50_000;
+const LEAST_SCORE = 0.3;
+const A_FILE = /\.[a-z]{2,6}$/;
+// What each further kind of evidence is worth, on the scale of the word score.
+const OLD_NAME = 0.9;
+const SAME_LEAF = 0.1;
+const SIBLINGS_FOLDER = 0.3;
+const SIBLINGS_PAGE = 0.5;
+const ANCESTOR = 0.5;
+const REWRITE = 0.9;
+const CUT_OFF = 0.9;
+// Scores from 2 up come from the spelling of the whole path, which outweighs any likeness of words.
+const SAME_SHAPE = 4;
+const ONE_TYPO = 3;
+const TWO_TYPOS = 2;
+
+type Scores = Map<number, number>;
+
+function raise(scores: Scores, page: number, score: number): void {
+  if (score > (scores.get(page) ?? 0)) scores.set(page, score);
+}
+
+/** Finds the live pages that a dead URL most likely meant. */
+export class Suggester {
+  private readonly pages: Page[] = [];
+  private readonly shapes: string[] = [];
+  private readonly folders: string[] = [];
+  private readonly keys: string[] = [];
+  private readonly byShape = new Map<string, number[]>();
+  private readonly spellings = new Trie();
+  private readonly words = new WordIndex();
+  /** The word index holds the pages, then the old URLs of pages. This gives the page of each old URL. */
+  private readonly oldNames: number[] = [];
+  private readonly topFolders = new Set<string>();
+  private readonly moves = new FolderMoves();
+
+  /** Builds in short slices, so that requests are served meanwhile. */
+  static async build(pages: Page[], rules: Rule[][] = [], signal?: AbortSignal): Promise<Suggester> {
+    const suggester = new Suggester();
+    const pacer = new Pacer(signal);
+    for (const steps = suggester.index(pages, rules); !steps.next().done;) if (pacer.due()) await pacer.pause();
+    await suggester.words.finish(pacer);
+    return suggester;
+  }
+
+  /** Best first, and none when nothing is close. Never the URL that was asked. */
+  suggest(url: AskedUrl): Suggestion[] {
+    if (url.path.length > 2 * LONGEST_KEY || this.pages.length === 0 || isScannerNoise(url.path)) return [];
+    const segments = segmentsOf(url.path);
+    const shape = shapeOf(segments);
+    const scores = this.bySpelling(url, shape);
+    const sure = Math.max(0, ...scores.values()) >= ONE_TYPO ? undefined : this.byLikeness(segments, shape, scores);
+
+    const ranked = [...scores]
+      .filter(([page, score]) => score >= LEAST_SCORE && !(this.keys[page] === url.key && this.isAsked(page, url)))
+      .filter(([page]) => !isOtherNumber(shape, this.shapes[page]!))
+      .sort((a, b) => b[1] - a[1] || this.keys[a[0]]!.length - this.keys[b[0]]!.length);
+    const best = ranked[0]?.[1] ?? 0;
+    if (best < TWO_TYPOS && best < this.scoreNeeded(url, segments)) return [];
+    return ranked.slice(0, MOST_SUGGESTIONS).map(([page, score], rank) => {
+      const rival = ranked[rank === 0 ? 1 : 0]?.[1] ?? 0;
+      const isCertain =
+        rank === 0 && (page === sure || (rival < TWO_TYPOS && this.isSafeGuess(score, url, segments, page)));
+      return { ...this.pages[page]!, confidence: isCertain ? 0.99 : confidenceOf(score, rival) };
+    });
+  }
+
+  private *index(pages: Page[], ruleLists: Rule[][]): Generator<void> {
+    const seen = new Set<string>();
+    for (const page of pages) {
+      const url = new AskedUrl(page.url);
+      if (seen.size === seen.add(url.identity).size) continue;
+      const segments = segmentsOf(url.query === '' ? url.path : `${url.path}?${canonicalPath(url.query)}`);
+      const shape = shapeOf(segments);
+      const id = this.pages.push(page) - 1;
+      this.shapes.push(shape);
+      this.folders.push(parentOf(shape));
+      this.keys.push(url.key);
+      this.byShape.set(shape, [...(this.byShape.get(shape)?.slice(0, MOST_SUGGESTIONS) ?? []), id]);
+      this.spellings.add(withoutOldEnding(url.key), id);
+      this.addWords(segments);
+      yield;
+    }
+    const stride = Math.ceil(ruleLists.reduce((sum, { length }) => sum + length, 0) / MOST_RULES_LEARNED);
+    for (const rules of ruleLists) {
+      for (let at = 0; at < rules.length; at += stride) yield this.learn(rules[at]!);
+    }
+    yield* this.moves.finish();
+  }
+
+  private learn({ program, path, redirect, query }: Rule): void {
+    if (program || query || redirect === undefined) return;
+    const to = shapeOf(segmentsOf(new AskedUrl(redirect).path));
+    const page = this.byShape.get(to)?.[0];
+    if (page === undefined || to === '') return;
+    const segments = segmentsOf(path);
+    this.addWords(segments);
+    this.oldNames.push(page);
+    this.moves.learn(shapeOf(segments), to, page);
+  }
+
+  /**
+   * A URL outside every folder that the site has or had is most likely a scanner's. It must be the more alike, the
+   * fewer of the site's words it has, and the larger the site, where any word turns up somewhere.
+   */
+  private scoreNeeded({ key }: AskedUrl, segments: string[][]): number {
+    if (key.includes('/', 1) && this.topFolders.has(topFolderOf(segments))) return LEAST_SCORE;
+    if (A_FILE.test(withoutOldEnding(key))) return TWO_TYPOS;
+    const known = segments.flat().filter((word) => /^\D{3}|[^ -~]/.test(word) && this.words.vocabulary.has(word));
+    const bySize = 0.25 + 0.1 * Math.log10(this.pages.length);
+    return known.length === 0 ? bySize + 0.15 : bySize - 0.1 * (known.length - 1);
+  }
+
+  private addWords(segments: string[][]): void {
+    this.words.add(segments);
+    this.topFolders.add(topFolderOf(segments));
+  }
+
+  private isAsked(page: number, url: AskedUrl): boolean {
+    const own = new AskedUrl(this.pages[page]!.url);
+    return own.path === url.path && (own.query === '' || own.identity === url.identity);
+  }
+
+  private bySpelling(url: AskedUrl, shape: string): Scores {
+    const scores: Scores = new Map();
+    // Many paths boil down to the root, such as /index.php and /..
+    if (shape === '') return scores;
+    for (const page of this.byShape.get(shape) ?? [])
+      raise(scores, page, SAME_SHAPE + (this.keys[page] === url.key ? 1 : 0));
+    if (scores.size > 0) return scores;
+    const key = withoutOldEnding(url.key);
+    for (const { value, edits } of this.spellings.near(key, editsAllowed(key.length - 1))) {
+      if (!isOtherNumber(shape, this.shapes[value]!)) raise(scores, value, edits < 2 ? ONE_TYPO : TWO_TYPOS);
+    }
+    const start = key.replace(/(\.{3}|…|%[0-9a-f]{0,2})+$/i, '');
+    for (const page of (start.length > 5 && this.spellings.completions(start, MOST_SUGGESTIONS)) || []) {
+      raise(scores, page, CUT_OFF * Math.min(1, (1.5 * start.length) / this.keys[page]!.length));
+    }
+    return scores;
+  }
+
+  /** Adds scores by words and by what the rules teach. Returns the page to which the rules all but prove a move. */
+  private byLikeness(segments: string[][], shape: string, scores: Scores): number | undefined {
+    const likeness: Scores = new Map();
+    let sure: number | undefined;
+    for (const { shape: moved, support, outOf } of this.moves.rewrites(shape)) {
+      const [page, twin] = this.byShape.get(moved) ?? [];
+      if (page === undefined) continue;
+      if (likeness.size === 0 && twin === undefined && support >= 3 && support >= 0.8 * outOf) sure = page;
+      raise(likeness, page, REWRITE);
+    }
+    const siblings = this.moves.siblingsOf(shape);
+    const likely = [...likeness.keys(), ...(siblings?.pages.keys() ?? [])];
+    for (
+      let above = parentOf(shape), score = ANCESTOR;
+      above !== '' && score >= LEAST_SCORE;
+      above = parentOf(above), score *= 0.8
+    ) {
+      const page = this.byShape.get(above)?.[0];
+      if (page === undefined) continue;
+      raise(likeness, page, score);
+      likely.push(page);
+      break;
+    }
+
+    const leaf = shape.slice(shape.lastIndexOf('/') + 1);
+    for (const { document, score } of this.words.search(segments, likely)) {
+      const oldName = this.oldNames[document - this.pages.length];
+      if (oldName !== undefined) raise(likeness, oldName, score * OLD_NAME);
+      else {
+        const isSameLeaf =
+          this.shapes[document]!.length - this.folders[document]!.length <= leaf.length + 1 &&
+          this.shapes[document]!.endsWith(leaf);
+        raise(likeness, document, Math.max(score + (isSameLeaf ? SAME_LEAF : 0), Number.MIN_VALUE));
+      }
+    }
+    for (const [page, score] of likeness) {
+      const share = (count: number = 0): number => count / (siblings!.rules + 1);
+      const folder = siblings
+        ? SIBLINGS_FOLDER * score * Math.sqrt(share(siblings.folders.get(this.folders[page]!)))
+        : 0;
+      raise(
+        scores,
+        page,
+        Math.min(score + folder + (siblings ? SIBLINGS_PAGE * share(siblings.pages.get(page)) : 0), 1.9),
+      );
+    }
+    return sure;
+  }
+
+  /** One wrong letter is no accident if it makes another version, year or word of the site. */
+  private isSafeGuess(score: number, { key }: AskedUrl, segments: string[][], page: number): boolean {
+    if (score >= SAME_SHAPE) return true;
+    const digits = (text: string): string => text.replace(/\D/g, '');
+    const hasNonWord = segments.flat().some((word) => word.length > 3 && !this.words.vocabulary.has(word));
+    return score >= ONE_TYPO && hasNonWord && digits(key) === digits(this.keys[page]!);
+  }
+}
+
+function topFolderOf(segments: string[][]): string {
+  return segments[0]?.join('') ?? '';
+}
+
+/** Item 1278 is no answer to a request for item 1277. */
+function isOtherNumber(asked: string, offered: string): boolean {
+  const number = /(?:^|\/)\d+$/;
+  return (
+    asked !== offered &&
+    asked.charCodeAt(asked.length - 1) < 58 &&
+    number.test(asked) &&
+    number.test(offered) &&
+    !offered.endsWith(number.exec(asked)![0])
+  );
+}
+
+function confidenceOf(score: number, rival: number): number {
+  const strength = Math.min(score, 1);
+  const lead = Math.max(-0.3, Math.min(score - rival, 0.3)) / 0.3;
+  return Math.round(100 * Math.min(CERTAIN - 0.01, strength * (0.55 + 0.45 * lead))) / 100;
+}

@@ -1,0 +1,42 @@
+const OLD_ENDING =
+  /(?:\/(?:index|default))?\.(?:aspx?|ashx|s?html?|xhtml|php\d?|jspx?|cfm|cgi|do|md)(?=[^\p{L}\p{N}]*$)/iu;
+const WORD = /\p{Lu}+(?!\p{Ll})\p{N}*|\p{Lu}?[\p{Ll}\p{Lo}\p{Lm}\p{M}]+\p{N}*|\p{N}+/gu;
+const ASCII_WORD = /[A-Z]+(?![a-z])\d*|[A-Z]?[a-z]+\d*|\d+/g;
+const UNSPACED_SCRIPT = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}]/u;
+const NOT_ASCII = /[^ -~]/;
+
+export function withoutOldEnding(path: string): string {
+  return path.includes('.') ? path.replace(OLD_ENDING, '') : path;
+}
+
+/** The parts of a canonical path, each as its words in lower case. A dot or colon nests names as a slash does. */
+export function segmentsOf(path: string): string[][] {
+  const isAscii = !NOT_ASCII.test(path);
+  const plain = isAscii
+    ? path
+    : path
+        .normalize('NFD')
+        .replace(/[\u0300-\u036f]/g, '')
+        .normalize('NFC');
+  const segments: string[][] = [];
+  for (const segment of withoutOldEnding(plain).split(/[/:?]|\.(?!\d)/)) {
+    const words = segment.match(isAscii ? ASCII_WORD : WORD);
+    if (words) segments.push(words.map((word) => word.toLowerCase()));
+  }
+  return segments;
+}
+
+/** What two spellings of a path share when only their case, punctuation, accents or ending differ. */
+export function shapeOf(segments: string[][]): string {
+  return segments.map((words) => words.join('')).join('/');
+}
+
+/** The terms under which a word is indexed: its singular, or pairs of letters for scripts that have no spaces. */
+export function termsOf(word: string): string[] {
+  if (word.charCodeAt(0) > 0xdff && UNSPACED_SCRIPT.test(word)) {
+    const letters = [...word];
+    return letters.length < 2 ? letters : letters.slice(1).map((letter, at) => letters[at]! + letter);
+  }
+  if (word.length < 4 || !word.endsWith('s') || word.endsWith('ss')) return [word];
+  return [word.endsWith('ies') ? `${word.slice(0, -3)}y` : word.slice(0, -1)];
+}

@@ -1,0 +1,12 @@
+/** Runs `work` for each call, never twice at once. Calls made during a run share one further run. */
+export function serially(work: () => Promise<void>): () => Promise<void> {
+  let running: Promise<void> = Promise.resolve();
+  let waiting: Promise<void> | undefined;
+  return () => {
+    const start = (): Promise<void> => {
+      waiting = undefined;
+      return work();
+    };
+    return (waiting ??= running = running.then(start, start));
+  };
+}

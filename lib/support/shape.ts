@@ -1,0 +1,67 @@
+import { inspect } from 'node:util';
+
+export interface Check {
+  expected: string;
+  /** May throw an error that says more. */
+  test(value: unknown, name: string): boolean;
+}
+
+export type Shape<Options> = Record<keyof Options, Check>;
+
+function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** Throws for a key that the shape lacks, or a value that it refuses. */
+export function checkShape(
+  name: string,
+  options: unknown,
+  shape: Record<string, Check>,
+  required: string[] = [],
+): void {
+  if (!isObject(options)) throw new TypeError(`${name} takes an object, not ${show(options)}`);
+  for (const key of new Set([...Object.keys(options), ...required])) {
+    const check = Object.hasOwn(shape, key) ? shape[key] : undefined;
+    if (!check)
+      throw new TypeError(`${name}: unknown option "${key}"; the options are ${Object.keys(shape).join(', ')}`);
+    const value = options[key];
+    if ((value !== undefined || required.includes(key)) && !check.test(value, `${name}.${key}`)) {
+      throw new TypeError(`${name}: "${key}" must be ${check.expected}, not ${show(value)}`);
+    }
+  }
+}
+
+function show(value: unknown): string {
+  return inspect(value, { depth: 1, maxArrayLength: 3, maxStringLength: 60, breakLength: Infinity });
+}
+
+const check = (expected: string, test: Check['test']): Check => ({ expected, test });
+
+export const is = {
+  text: check('a string', (value) => typeof value === 'string' && value !== ''),
+  boolean: check('true or false', (value) => typeof value === 'boolean'),
+  false: check('false', (value) => value === false),
+  number: check('a number', Number.isFinite),
+  function: check('a function', (value) => typeof value === 'function'),
+  class: check('a class', (value) => typeof value === 'function'),
+  list: check('a list', Array.isArray),
+  object: check('an object', isObject),
+  integer: (least: number, most: number = 2 ** 31 - 1): Check =>
+    check(
+      `a whole number from ${least} to ${most}`,
+      (it) => Number.isInteger(it) && Number(it) >= least && Number(it) <= most,
+    ),
+  having: (method: string): Check =>
+    check(`an object with ${method}()`, (value) => isObject(value) && typeof value[method] === 'function'),
+  either: (...checks: Check[]): Check =>
+    check(checks.map(({ expected }) => expected).join(' or '), (value, name) =>
+      checks.some((it) => it.test(value, name)),
+    ),
+  listOf: (item: Check): Check =>
+    check(
+      `a list, each item ${item.expected}`,
+      (value, name) => Array.isArray(value) && value.every((it) => item.test(it, name)),
+    ),
+  shaped: (shape: Record<string, Check>): Check =>
+    check('an object', (value, name) => isObject(value) && (checkShape(name, value, shape), true)),
+};
