@@ -20,6 +20,8 @@ export interface MissEvent extends RequestEvent {
   kind: 'miss';
   /** Identifies the descriptor behind a 410. */
   rule?: string;
+  /** What was thrown. */
+  exception?: unknown;
 }
 
 export interface RedirectEvent extends RequestEvent {

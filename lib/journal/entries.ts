@@ -1,0 +1,104 @@
+interface Counted {
+  key: string;
+  count: number;
+  /** Milliseconds since 1970. */
+  firstSeen: number;
+  lastSeen: number;
+}
+
+/** Counts by day since 1970, oldest first. */
+export type Days = [day: number, count: number][];
+
+export interface Referrer {
+  url: string;
+  count: number;
+  /** A page of this site, which so has a broken link. */
+  isOwn: boolean;
+}
+
+/** Keyed by path. */
+export interface MissEntry extends Counted {
+  kind: 'miss';
+  crawlers: number;
+  days: Days;
+  referrers: Referrer[];
+  /** Of the latest request. */
+  url: string;
+  userAgent?: string;
+}
+
+/** Keyed by fingerprint. Its details are those of the latest occurrence. */
+export interface ErrorEntry extends Counted {
+  kind: 'error';
+  days: Days;
+  name: string;
+  message: string;
+  stack: string;
+  status: number;
+  method: string;
+  url: string;
+  controllerName?: string;
+  actionName?: string;
+  /** Newest first. */
+  references: { id: string; time: number }[];
+}
+
+/** A rule's hits, keyed by its id, or a path that the owner ignores. */
+export interface PlainEntry extends Counted {
+  kind: 'rule' | 'ignored';
+}
+
+export type Entry = MissEntry | ErrorEntry | PlainEntry;
+export type Kind = Entry['kind'];
+export type EntryOf<K extends Kind> = K extends 'miss' ? MissEntry : K extends 'error' ? ErrorEntry : PlainEntry;
+
+export const KINDS: Kind[] = ['miss', 'error', 'rule', 'ignored'];
+export const DAY_MS = 86_400_000;
+export const TREND_DAYS = 30;
+const MOST_REFERRERS = 8;
+const MOST_REFERENCES = 20;
+
+export function dayOf(time: number): number {
+  return Math.floor(time / DAY_MS);
+}
+
+/** Adds `more` to `entry`, which has the same kind and key. `more` is left as it is. */
+export function mergeInto(entry: Entry, more: Entry): void {
+  const isNewer = more.lastSeen >= entry.lastSeen;
+  entry.count += more.count;
+  entry.firstSeen = Math.min(entry.firstSeen, more.firstSeen);
+  entry.lastSeen = Math.max(entry.lastSeen, more.lastSeen);
+  if (entry.kind === 'miss' && more.kind === 'miss') {
+    entry.crawlers += more.crawlers;
+    entry.days = addDays(entry.days, more.days);
+    if (more.referrers.length > 0) entry.referrers = addReferrers(entry.referrers, more.referrers);
+    if (isNewer) [entry.url, entry.userAgent] = [more.url, more.userAgent];
+  } else if (entry.kind === 'error' && more.kind === 'error') {
+    entry.days = addDays(entry.days, more.days);
+    entry.references = [...more.references, ...entry.references]
+      .sort((a, b) => b.time - a.time)
+      .slice(0, MOST_REFERENCES);
+    const { message, stack, status, method, url } = more;
+    if (isNewer) Object.assign(entry, { message, stack, status, method, url });
+  }
+}
+
+function addDays(days: Days, more: Days): Days {
+  const [last, [only]] = [days.at(-1), more];
+  if (more.length === 1 && last?.[0] === only![0]) return days.with(-1, [last[0], last[1] + only![1]]);
+  const counts = new Map(days);
+  for (const [day, count] of more) counts.set(day, (counts.get(day) ?? 0) + count);
+  return [...counts].sort((a, b) => a[0] - b[0]).slice(-TREND_DAYS);
+}
+
+function addReferrers(referrers: Referrer[], more: Referrer[]): Referrer[] {
+  const byUrl = new Map(more.map((referrer) => [referrer.url, referrer]));
+  for (const referrer of referrers) {
+    byUrl.set(referrer.url, { ...referrer, count: referrer.count + (byUrl.get(referrer.url)?.count ?? 0) });
+  }
+  const ranked = [...byUrl.values()].sort((a, b) => b.count - a.count);
+  if (ranked.length <= MOST_REFERRERS) return ranked;
+  // The last place goes to a newcomer, or none could ever climb.
+  const rest = ranked.slice(MOST_REFERRERS - 1);
+  return [...ranked.slice(0, MOST_REFERRERS - 1), rest.find(({ url }) => url === more[0]!.url) ?? rest[0]!];
+}
