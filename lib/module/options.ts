@@ -1,0 +1,90 @@
+import type { FactoryProvider, ModuleMetadata, Type } from '@nestjs/common';
+import { FORMATS } from '../formats/formats.js';
+import { RULE_SHAPE, type HandleErrorOptions } from '../handle-error/handle-error.decorator.js';
+import { JOURNAL_SHAPE, type JournalOptions } from '../journal/journal.js';
+import type { DescriptorSource } from '../lookup/sources.js';
+import type { DescriptorRepository } from '../matching/descriptor.js';
+import { SUGGESTIONS_SHAPE, type PageSettings } from '../pages/live-pages.js';
+import type { Reporter } from '../report/events.js';
+import { checkShape, is, type Check, type Shape } from '../support/shape.js';
+import type { ViewSettings } from '../views/views.js';
+
+export interface SeoErrorsOptions extends ViewSettings, PageSettings {
+  /** Files, which are watched, and descriptor objects. */
+  descriptors?: DescriptorSource | DescriptorSource[];
+  /** Asked after `descriptors`. A class is built by Nest, with injection. */
+  repository?: Type<DescriptorRepository> | DescriptorRepository;
+  /** Who sees the details of a 5xx: `On` nobody, `Off` everybody, `RemoteOnly` this machine. In any letter case. */
+  customErrors?: 'On' | 'Off' | 'RemoteOnly' | (string & {});
+  handleErrors?: HandleErrorOptions[];
+  reporters?: (Type<Reporter> | Reporter | Reporter['report'])[];
+  /** `false` for none. */
+  journal?: JournalOptions | boolean;
+  /** Answer with the last target of a chain, in one hop. */
+  collapseChains?: boolean;
+  /** Pass the request's query on to the target. Default true. */
+  preserveQuery?: boolean;
+  /** For how many seconds a permanent redirect may be cached. Default 3600. */
+  redirectMaxAge?: number;
+  /** After how many milliseconds a repository, handler, `locals`, `render` or reporter counts as hung. Default 2000. */
+  timeout?: number;
+}
+
+export interface AsyncOptions<Options> extends Pick<ModuleMetadata, 'imports'>, Pick<FactoryProvider, 'inject'> {
+  useFactory: (...dependencies: never[]) => Options | Promise<Options>;
+}
+
+const FILE_SHAPE = {
+  file: is.text,
+  format: {
+    expected: `one of ${FORMATS.join(', ')}`,
+    test: (value: unknown) => FORMATS.some((name) => name === value),
+  },
+  ignoreHost: is.boolean,
+};
+
+const SOURCE = is.either(is.text, {
+  expected: '{ file } or a descriptor',
+  test: (value, name) =>
+    is.object.test(value, name) && (!('file' in (value as object)) || is.shaped(FILE_SHAPE).test(value, name)),
+});
+
+function recordOf(expected: string, key: RegExp, item: Check): Check {
+  const test: Check['test'] = (value, name) =>
+    is.object.test(value, name) &&
+    Object.entries(value as object).every(([it, held]) => key.test(it) && item.test(held, name));
+  return { expected, test };
+}
+
+const PAGE = is.either(is.text, {
+  expected: '{ url }',
+  test: (value) => typeof (value as { url?: unknown } | null)?.url === 'string',
+});
+
+const SHAPE: Shape<SeoErrorsOptions> = {
+  descriptors: is.either(SOURCE, is.listOf(SOURCE)),
+  repository: is.either(is.class, is.having('findByUrl')),
+  customErrors: {
+    expected: 'On, Off or RemoteOnly',
+    test: (value) => typeof value === 'string' && /^(on|off|remoteonly)$/i.test(value),
+  },
+  views: is.either(is.text, is.listOf(is.text)),
+  layout: is.either(is.text, is.false),
+  statusViews: recordOf("view names by status, such as { 404: 'name', '5xx': 'name' }", /^[45](\d\d|xx)$/, is.text),
+  locals: is.either(is.object, is.function),
+  helpers: recordOf('functions by name', /./, is.function),
+  render: is.function,
+  handleErrors: is.listOf(is.shaped(RULE_SHAPE)),
+  pages: is.either(is.text, is.function, is.listOf(PAGE)),
+  suggestions: is.either(is.boolean, is.shaped(SUGGESTIONS_SHAPE)),
+  reporters: is.listOf(is.either(is.function, is.having('report'))),
+  journal: is.either(is.boolean, is.shaped(JOURNAL_SHAPE)),
+  collapseChains: is.boolean,
+  preserveQuery: is.boolean,
+  redirectMaxAge: is.integer(0),
+  timeout: is.integer(1),
+};
+
+export function checkOptions(options: SeoErrorsOptions): void {
+  checkShape('SeoErrorsModule', options, SHAPE);
+}

@@ -1,0 +1,61 @@
+import Handlebars from 'handlebars';
+import { isHandlebars, withoutExtension, type Folder } from './folder.js';
+
+export type Helpers = Record<string, (...args: never[]) => unknown>;
+
+export interface Template {
+  render(data: object): string;
+  /** A view that is a whole document takes no default layout. */
+  isDocument: boolean;
+}
+
+// Views are the developer's own, and may read the getters of an exception or an entity.
+const RUNTIME = { allowProtoPropertiesByDefault: true };
+
+/** The Handlebars views of some folders, the first of which wins. Each is compiled when it is first used. */
+export class Templates {
+  private readonly handlebars = Handlebars.create();
+  private readonly byFolder: Map<string, Template>[];
+
+  constructor(
+    private readonly folders: Folder[],
+    helpers: Helpers = {},
+  ) {
+    this.handlebars.registerHelper(helpers as Handlebars.HelperDeclareSpec);
+    this.byFolder = folders.map(() => new Map<string, Template>());
+    for (const [at, { files }] of [...folders.entries()].reverse()) {
+      for (const [file, source] of files) {
+        if (!isHandlebars(file)) continue;
+        const name = withoutExtension(file);
+        const compiled = this.handlebars.compile(source, { preventIndent: true });
+        const isDocument = /<!doctype|<html[\s>]/i.test(source);
+        this.byFolder[at]!.set(name, { render: (data) => compiled(data, RUNTIME), isDocument });
+        if (name.startsWith('partials/')) this.handlebars.registerPartial(name.slice('partials/'.length), compiled);
+      }
+    }
+  }
+
+  /** The first of the names that the first folder has, then likewise in the next. Throws with every place searched. */
+  find(kind: 'view' | 'layout', names: string[]): Template {
+    for (const templates of this.byFolder) {
+      for (const name of names) {
+        const template =
+          templates.get(name) ?? (isHandlebars(name) ? templates.get(withoutExtension(name)) : undefined);
+        if (template) return template;
+      }
+    }
+    const places = this.folders.flatMap(({ label }) =>
+      names.map((name) => `${label}${name}${isHandlebars(name) ? '' : '.hbs'}`),
+    );
+    throw new Error(`The ${kind} "${names.at(-1)}" was not found. Searched: ${places.join(', ')}`);
+  }
+
+  layout(name: string): Template {
+    return this.find('layout', [`layouts/${name}`, name]);
+  }
+
+  page(view: Template, layout: Template | undefined, data: object): string {
+    const body = view.render(data);
+    return layout ? layout.render({ ...data, body }) : body;
+  }
+}
