@@ -1,0 +1,61 @@
+import { BadRequestException, PayloadTooLargeException } from '@nestjs/common';
+import type { AbstractHttpAdapter } from '@nestjs/core';
+import type { IncomingHttpHeaders } from 'node:http';
+import type { Exchange } from '../../send/exchange.js';
+
+// The dashboard posts multipart forms and reads them itself, so the app's body parsers and their limits do not matter.
+const LARGEST_FORM = 64 * 1024 * 1024;
+const hiddenTypes = new WeakMap<object, string>();
+
+export async function readForm(exchange: Exchange): Promise<FormData> {
+  const { request } = exchange;
+  const stream = (request.raw ?? request) as AsyncIterable<Buffer> & { readableEnded: boolean };
+  if (stream.readableEnded) return fromParsedBody(request.body);
+
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of stream) {
+    if ((size += chunk.length) <= LARGEST_FORM) chunks.push(chunk);
+  }
+  if (size > LARGEST_FORM)
+    throw new PayloadTooLargeException('That is too much for the dashboard. List the file under "descriptors".');
+  const type = hiddenTypes.get(request) ?? exchange.header('content-type') ?? '';
+  return new Response(Buffer.concat(chunks), { headers: { 'content-type': type } }).formData().catch(() => {
+    throw new BadRequestException('The form could not be read.');
+  });
+}
+
+function fromParsedBody(body: unknown): FormData {
+  const form = new FormData();
+  for (const [name, value] of Object.entries(body ?? {})) if (typeof value === 'string') form.set(name, value);
+  return form;
+}
+
+export function field(form: FormData, name: string): string {
+  const value = form.get(name);
+  return typeof value === 'string' ? value : '';
+}
+
+type Hook = (request: { raw: { headers: IncomingHttpHeaders } }, reply: unknown, done: () => void) => void;
+
+interface FastifyRoute {
+  url: string;
+  onRequest?: Hook | Hook[];
+}
+
+/** Fastify refuses a body for which it has no parser. On this route alone, it is not told that there is one. */
+export function hideFormsFromFastify(adapter: AbstractHttpAdapter, routeEnding: string): void {
+  const hide: Hook = (request, _reply, done) => {
+    const { headers } = request.raw;
+    if (headers['content-type']?.startsWith('multipart/form-data')) {
+      hiddenTypes.set(request, headers['content-type']);
+      for (const name of ['content-type', 'content-length', 'transfer-encoding']) delete headers[name];
+    }
+    done();
+  };
+  adapter
+    .getInstance<{ addHook(name: 'onRoute', hook: (route: FastifyRoute) => void): void }>()
+    .addHook('onRoute', (route) => {
+      if (route.url.endsWith(routeEnding)) route.onRequest = [route.onRequest ?? [], hide].flat();
+    });
+}

@@ -1,0 +1,2 @@
+export { SeoErrorsAdminModule } from './admin.module.js';
+export type { SeoErrorsAdminOptions } from './options.js';

@@ -1,0 +1,35 @@
+import { NotFoundException } from '@nestjs/common';
+import { fingerprintIn } from '../../journal/from-event.js';
+import { field } from '../access/form.js';
+import { paged, searchOf, type Action, type Screen } from './screen.js';
+import { trendOf } from './trend.js';
+
+export const errorsScreen: Screen = async ({ runtime, query }) => {
+  const matches = searchOf(query);
+  const fingerprint = fingerprintIn(query.get('q')?.trim().toLowerCase() ?? '');
+  const found = ((await runtime.journal?.list('error')) ?? []).filter(
+    ({ key, name, message, url, controllerName, actionName, references }) =>
+      key === fingerprint ||
+      matches(name, message, url, `${controllerName}.${actionName}`, ...references.map(({ id }) => id)),
+  );
+  const { rows, paging } = paged(
+    found.sort((a, b) => b.lastSeen - a.lastSeen),
+    query,
+  );
+  return {
+    view: 'errors',
+    title: 'Errors',
+    data: { errors: rows.map((error) => ({ ...error, trend: trendOf([error]) })), paging },
+  };
+};
+
+export const errorScreen: Screen = async ({ runtime, query }) => {
+  const error = (await runtime.journal?.list('error'))?.find(({ key }) => key === query.get('id'));
+  if (!error) throw new NotFoundException('The journal no longer holds this error.');
+  return { view: 'error', title: error.name, data: { error, trend: trendOf([error]) } };
+};
+
+export const dismissError: Action = async (form, { runtime }) => {
+  await runtime.journal?.forget('error', field(form, 'id'));
+  return { goTo: '/errors?done=dismissed' };
+};

@@ -1,0 +1,39 @@
+import { failureWith } from '../../classify/classify.js';
+import type { ViewOptions } from '../../classify/results.js';
+import type { Screen } from './screen.js';
+
+const USUAL_STATUSES = [404, 410, 403, 400, 500, 503];
+
+/** Each page is shown inside a frame of the dashboard, so it has no URL of its own at which it would be a 200. */
+export const previewsScreen: Screen = async ({ runtime: { views, options, handlings }, query, request }) => {
+  const statuses = [
+    ...USUAL_STATUSES,
+    ...Object.keys(options.statusViews ?? {})
+      .map(Number)
+      .filter(Boolean),
+  ];
+  const pages = new Map<string, ViewOptions & { status: number }>(
+    statuses.map((status) => [String(status), { status }]),
+  );
+  for (const { view, layout, status = 500 } of handlings.allRules())
+    if (view) pages.set(view, { view, layout, status });
+
+  const name = pages.has(query.get('page') ?? '') ? query.get('page')! : '404';
+  const page = pages.get(name)!;
+  const html = await views.render(
+    { ...failureWith(page.status), ...page, suggestedUrl: page.status === 410 ? '/example/successor' : undefined },
+    {
+      path: '/example/missing-page',
+      suggestions: page.status === 404 ? [{ url: '/example/similar-page', title: 'A similar page' }] : [],
+      reference: page.status >= 500 ? '00000000-00000000' : undefined,
+      exception: new Error('An example error'),
+    },
+    request,
+  );
+  const choices = [...pages.keys()].map((it) => ({
+    name: it,
+    link: `?page=${encodeURIComponent(it)}`,
+    isChosen: it === name,
+  }));
+  return { view: 'previews', title: 'Error pages', data: { name, html, choices } };
+};

@@ -1,0 +1,24 @@
+import { DAY_MS, dayOf, TREND_DAYS, type Days } from '../../journal/entries.js';
+
+export interface Trend {
+  total: number;
+  peak: number;
+  from: string;
+  /** In a box 100 high, and 10 wide for each day. */
+  bars: { x: number; y: number; height: number; count: number; date: string }[];
+}
+
+export function trendOf(entries: { days: Days }[]): Trend {
+  const first = dayOf(Date.now()) - TREND_DAYS + 1;
+  const counts = new Array<number>(TREND_DAYS).fill(0);
+  for (const { days } of entries) {
+    for (const [day, count] of days) if (day - first in counts) counts[day - first]! += count;
+  }
+  const peak = Math.max(...counts);
+  const dateOf = (at: number): string => new Date((first + at) * DAY_MS).toISOString().slice(0, 10);
+  const bars = counts.map((count, at) => {
+    const height = count === 0 ? 1 : Math.max(4, Math.round((100 * count) / peak));
+    return { x: 10 * at + 1, y: 100 - height, height, count, date: dateOf(at) };
+  });
+  return { total: counts.reduce((sum, count) => sum + count), peak, from: dateOf(0), bars };
+}
