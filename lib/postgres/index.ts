@@ -1,0 +1,2 @@
+export { PostgresJournal } from './journal.js';
+export { PostgresRepository } from './repository.js';

@@ -1,0 +1,51 @@
+/** The parts of `pg` that are used. The package itself never loads `pg`. */
+export interface Queryable {
+  query(text: string, values?: unknown[]): Promise<{ rows: unknown[] }>;
+  on(event: 'error', listener: (error: Error) => void): unknown;
+}
+
+interface PooledClient extends Queryable {
+  off(event: 'error', listener: (error: Error) => void): unknown;
+  release(destroy?: boolean): void;
+}
+
+export interface Pool extends Queryable {
+  connect(): Promise<PooledClient>;
+}
+
+export async function select<Row>(database: Queryable, text: string, values?: unknown[]): Promise<Row[]> {
+  return (await database.query(text, values)).rows as Row[];
+}
+
+/** The query that was under way fails too, and is reported there. Unheard, the event would end the process. */
+export function ignoreLostConnection(): void {}
+
+const LOCK_SPACE = 0x5e0e;
+const LOCKS = { migrations: 1, rules: 2, journal: 3 };
+
+/** Runs `work` in a transaction, during which no other instance holds the same lock. */
+export async function exclusively<T>(
+  pool: Pool,
+  lock: keyof typeof LOCKS,
+  work: (client: Queryable) => Promise<T>,
+): Promise<T> {
+  const client = await pool.connect();
+  client.on('error', ignoreLostConnection);
+  let isBroken = false;
+  try {
+    // At a stricter level the snapshot would date from before the wait for the lock.
+    await client.query(`BEGIN ISOLATION LEVEL READ COMMITTED;
+      SET LOCAL lock_timeout = '30s';
+      SET LOCAL idle_in_transaction_session_timeout = '30s';
+      SELECT pg_advisory_xact_lock(${LOCK_SPACE}, ${LOCKS[lock]})`);
+    const result = await work(client);
+    await client.query('COMMIT');
+    return result;
+  } catch (error) {
+    await client.query('ROLLBACK').catch(() => (isBroken = true));
+    throw error;
+  } finally {
+    client.release(isBroken);
+    if (!isBroken) client.off('error', ignoreLostConnection);
+  }
+}
