@@ -1,0 +1,27 @@
+import { Command, Option } from 'commander';
+import { WRITERS } from '../../formats/write.js';
+import { toDescriptors } from '../../matching/export.js';
+import { loadMap, noteSkipped, withReadOptions, type ReadOptions } from '../input.js';
+import { EXIT, write } from '../output.js';
+
+interface Options extends ReadOptions {
+  to?: keyof typeof WRITERS;
+  collapseChains?: boolean;
+  strict?: boolean;
+}
+
+export const convertCommand = withReadOptions(new Command('convert'))
+  .description('write the rules to standard output as descriptors')
+  .argument('<file>', 'a redirect file')
+  .addOption(new Option('--to <format>', 'the format to write').choices(Object.keys(WRITERS)))
+  .option('--collapse-chains', 'point each exact rule at its last target')
+  .option('--strict', 'fail if a rule was skipped')
+  .action(convert);
+
+async function convert(file: string, options: Options, command: Command): Promise<void> {
+  const format =
+    options.to ?? (options.json ? 'json' : command.error("error: required option '--to <format>' not specified"));
+  const map = await loadMap([file], options);
+  await write(WRITERS[format](toDescriptors(map.all[0]!.rules, options.collapseChains ? map : undefined)));
+  if (noteSkipped(map) > 0 && options.strict) process.exitCode = EXIT.findings;
+}

@@ -1,0 +1,45 @@
+import { Command } from 'commander';
+import { AskedUrl } from '../../matching/asked-url.js';
+import { resolve } from '../../matching/chain.js';
+import { explain } from '../../matching/explain.js';
+import type { RedirectMap } from '../../matching/redirect-map.js';
+import { liveTest, loadMap, loadPages, withReadOptions, type ReadOptions } from '../input.js';
+import { EXIT, note, printJson, printLines } from '../output.js';
+
+interface Options extends ReadOptions {
+  pages?: string;
+  collapseChains?: boolean;
+}
+
+export const explainCommand = withReadOptions(new Command('explain'))
+  .description('show which rule answers a URL that the app does not have, and each hop')
+  .argument('<file>', 'a redirect file')
+  .argument('<url>', 'a path or an absolute URL')
+  .option('--pages <file>', 'the live pages, at which a chain ends')
+  .option('--collapse-chains', 'answer with the last target')
+  .action(run);
+
+async function run(file: string, given: string, options: Options): Promise<void> {
+  const map = await loadMap([file], options);
+  const url = new AskedUrl(given);
+  const isLive = liveTest(await loadPages(options.pages));
+  const explanation = explain(url, resolve(map, url, { collapseChains: options.collapseChains, isLive }));
+  const { verdict, hops, status } = explanation;
+  if (options.json) await printJson(explanation);
+  else {
+    const lines = hops.map(
+      (hop, at) => `  ${at + 1}. ${hop.status} ${hop.location ?? 'gone'}  (${hop.file}:${hop.line}, ${hop.rule})`,
+    );
+    await printLines([`${explanation.url}: ${verdict}`, ...lines]);
+  }
+  if (status !== 404) return;
+  process.exitCode = EXIT.findings;
+  if (hops.length === 0) hint(map, url);
+}
+
+function hint({ all: [set] }: RedirectMap, url: AskedUrl): void {
+  const host = set!.rules.find((rule) => rule.host !== '')?.host;
+  if (host && url.host === '')
+    note(`Some rules are bound to a host such as ${host}: give an absolute URL, or --ignore-host.`);
+  if (set!.problems.length > 0) note(`Skipped rules: ${set!.problems.length}. \`seo-errors check\` lists them.`);
+}

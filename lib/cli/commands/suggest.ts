@@ -1,0 +1,57 @@
+import { Command } from 'commander';
+import { readUrlList } from '../../formats/url-list.js';
+import { csvLine } from '../../formats/write.js';
+import { AskedUrl } from '../../matching/asked-url.js';
+import { ownPage } from '../../suggestions/page.js';
+import { Suggester } from '../../suggestions/suggester.js';
+import { loadMap, noteSkipped, withReadOptions, type ReadOptions } from '../input.js';
+import { note, printJson, progress, write } from '../output.js';
+
+interface Options extends ReadOptions {
+  pages: string;
+  descriptors?: string[];
+}
+
+export const suggestCommand = withReadOptions(new Command('suggest'))
+  .description('draft a migration map as CSV, with a confidence for each row')
+  .argument('<old-urls>', 'the old URLs, as a sitemap or a list')
+  .requiredOption('--pages <file>', 'the new pages, as a sitemap or a list')
+  .option('--descriptors <file...>', 'rules that you have already, to learn from and leave out')
+  .action(suggest);
+
+async function suggest(file: string, options: Options): Promise<void> {
+  const old = new Map((await readUrlList(file)).map(({ url }) => [ownPage({ url }).url, new AskedUrl(url)]));
+  const pages = (await readUrlList(options.pages)).map(ownPage);
+  const map = await loadMap(options.descriptors ?? [], options);
+  noteSkipped(map);
+  const suggester = await Suggester.build(
+    pages,
+    map.all.map((set) => set.rules),
+  );
+  const live = new Set(pages.map(({ url }) => new AskedUrl(url).identity));
+
+  const open = [...old].filter(([, url]) => !live.has(url.identity) && !live.has(url.path) && !map.find(url));
+  const report = progress('URLs matched', open.length);
+  const rows = open.map(([path, url], at) => {
+    report(at);
+    const [best, ...others] = suggester.suggest(url);
+    return {
+      path,
+      redirect: best?.url,
+      confidence: best?.confidence ?? 0,
+      alternatives: others.map((other) => other.url),
+    };
+  });
+
+  if (options.json) await printJson(rows);
+  else {
+    const lines = rows.map((row) =>
+      csvLine([row.path, row.redirect, row.confidence.toFixed(2), row.alternatives.join(' ')]),
+    );
+    await write([csvLine(['path', 'redirect', 'confidence', 'alternatives']), ...lines]);
+  }
+  const unmatched = rows.filter(({ redirect }) => redirect === undefined).length;
+  note(
+    `${rows.length - unmatched} matched, ${unmatched} with nothing close, ${old.size - open.length} left out as live or already covered`,
+  );
+}

@@ -1,0 +1,45 @@
+import { Option, type Command } from 'commander';
+import { FORMATS, type Format } from '../formats/formats.js';
+import { loadRules } from '../formats/load-rules.js';
+import { readUrlList } from '../formats/url-list.js';
+import { AskedUrl } from '../matching/asked-url.js';
+import { describeAt } from '../matching/problem.js';
+import { RedirectMap } from '../matching/redirect-map.js';
+import type { RuleSet } from '../matching/rule-set.js';
+import { note, progress } from './output.js';
+
+export interface ReadOptions {
+  format?: Format;
+  ignoreHost?: boolean;
+  json?: boolean;
+}
+
+export function withReadOptions(command: Command): Command {
+  return command
+    .addOption(new Option('--format <format>', 'the format of the rules, if it is not detected').choices(FORMATS))
+    .option('--ignore-host', 'match absolute sources by their path alone')
+    .option('--json', 'print JSON');
+}
+
+export async function loadMap(files: string[], { format, ignoreHost }: ReadOptions): Promise<RedirectMap> {
+  const sets: RuleSet[] = [];
+  for (const file of files)
+    sets.push(await loadRules({ file, format, ignoreHost }, { onProgress: progress(`${file}, rules read`) }));
+  return new RedirectMap(sets);
+}
+
+/** Says which rules were left out, and returns how many. */
+export function noteSkipped(map: RedirectMap): number {
+  const problems = map.all.flatMap((set) => set.problems);
+  for (const problem of problems) note(describeAt(problem, `${problem.kind} rule skipped: ${problem.message}`));
+  return problems.length;
+}
+
+export async function loadPages(file: string | undefined): Promise<AskedUrl[] | undefined> {
+  return file === undefined ? undefined : (await readUrlList(file)).map(({ url }) => new AskedUrl(url));
+}
+
+export function liveTest(pages: AskedUrl[] = []): (path: string) => boolean {
+  const paths = new Set(pages.filter(({ query }) => query === '').map(({ path }) => path));
+  return (path) => paths.has(path);
+}
