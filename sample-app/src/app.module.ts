@@ -1,0 +1,47 @@
+import { Module, type DynamicModule } from '@nestjs/common';
+import { SeoErrorsModule } from 'nestjs-seo-errors';
+import { SeoErrorsAdminModule } from 'nestjs-seo-errors/admin';
+import { join, resolve } from 'node:path';
+import { requirePassword } from './basic-auth.js';
+import { PRODUCTS } from './catalogue.js';
+import { ProductsController } from './products.controller.js';
+import { inSampleApp } from './shop-pages.js';
+import { SiteController } from './site.controller.js';
+
+export interface Settings {
+  descriptors?: string[];
+  pages?: string;
+  customErrors: string;
+  data: string;
+  password: string;
+}
+
+@Module({ controllers: [SiteController, ProductsController] })
+export class AppModule {
+  static with({ descriptors = [], pages, customErrors, data, password }: Settings): DynamicModule {
+    // A spreadsheet lists the old site's absolute URLs, and this app answers on 127.0.0.1.
+    const given = descriptors.map((file) => ({ file: resolve(file), ignoreHost: /\.[ct]sv$/i.test(file) }));
+    const products = PRODUCTS.filter(({ successor }) => !successor).map(({ slug, name }) => ({
+      url: `/products/${slug}`,
+      title: name,
+    }));
+    return {
+      module: AppModule,
+      imports: [
+        SeoErrorsModule.forRoot({
+          descriptors: [...given, inSampleApp('redirects.xml')],
+          views: inSampleApp('views'),
+          layout: 'shop',
+          pages: pages ?? products,
+          customErrors,
+          journal: { file: join(data, 'journal.json') },
+        }),
+        SeoErrorsAdminModule.forRoot({
+          path: 'admin',
+          authorize: requirePassword(password),
+          file: join(data, 'rules.json'),
+        }),
+      ],
+    };
+  }
+}
