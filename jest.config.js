@@ -2,6 +2,7 @@ const compilerOptions = {
   target: 'ES2022',
   module: 'ESNext',
   moduleResolution: 'Bundler',
+  esModuleInterop: true,
   isolatedModules: true,
   experimentalDecorators: true,
   emitDecoratorMetadata: true,

@@ -1,0 +1,31 @@
+import { parseRules } from '../../lib/formats/load-rules.js';
+import type { Format } from '../../lib/formats/formats.js';
+import { AskedUrl } from '../../lib/matching/asked-url.js';
+import { resolve, type ChainOptions } from '../../lib/matching/chain.js';
+import type { RawDescriptor } from '../../lib/matching/fields.js';
+import { RedirectMap } from '../../lib/matching/redirect-map.js';
+import { RuleSet } from '../../lib/matching/rule-set.js';
+
+export function setOf(descriptors: RawDescriptor[]) {
+  const set = new RuleSet('rules');
+  descriptors.forEach((descriptor, at) => set.add(descriptor, at + 1));
+  return set;
+}
+
+/** The status, and the location if there is one. */
+export function answer(set: RuleSet, url: string, options?: ChainOptions) {
+  const { status = 404, location } = resolve(new RedirectMap([set]), new AskedUrl(url, 'site.test'), options) ?? {};
+  return location === undefined ? `${status}` : `${status} ${location}`;
+}
+
+export function answers(set: RuleSet, expected: Record<string, string>) {
+  return Object.fromEntries(Object.keys(expected).map((url) => [url, answer(set, url)]));
+}
+
+export function read(file: string, text: string, format?: Format) {
+  return parseRules({ file, format }, text);
+}
+
+export function problemsOf(set: RuleSet) {
+  return set.problems.map(({ line, kind, message }) => `${line} ${kind}: ${message}`);
+}
