@@ -1,6 +1,6 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <descriptors>
-  <descriptor path="/about-us.aspx" redirect="/about" />
+  <descriptor path="/about-us.aspx" redirect="/our-story" />
   <descriptor path="/products/black-teapot" type="MovedPermanently" redirect="/products/cast-iron-teapot" />
   <descriptor path="/sale" type="Moved" redirect="/products" />
   <descriptor path="/tea-club" type="Removed" redirect="/products" />

@@ -1,6 +1,9 @@
 /** One piece of a regex at its top level: a character, an escape, a class, a whole group, or a quantifier. */
 const PIECE = /\\[pPx]\{[^}]*\}|\\[pP].|\\x..|\\\d+|\\.|\[\^?\]?(?:\[:\^?\w+:\]|\\.|[^\]\\])*\]|\{\d+(?:,\d*)?\}|[^]/gy;
 
+const MATCHES_NO_TEXT = /^([\^$?*+]|\{\d.*|\\[bAz]|\(\?[a-z]+\))$/;
+const LONGEST_EXAMPLE = 2_000;
+
 export function escapeRegex(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 }
@@ -46,22 +49,23 @@ export function hasInnerCaret(source: string): boolean {
 export function exampleText(source: string, filler: string): string {
   const all = topLevelPieces(source);
   const pieces = all.includes('|') ? all.slice(0, all.indexOf('|')) : all;
-  return pieces
-    .map((piece, at) => {
-      const next = pieces[at + 1] ?? '';
-      if (/^([\^$?*+]|\{\d.*|\\[bAz]|\(\?[a-z]+\))$/.test(piece) || (/^[?*]$/.test(next) && filler === '')) return '';
-      const times = Number(/^\{(\d+)/.exec(next)?.[1] ?? 1);
-      if (piece.startsWith('('))
-        return exampleText(piece.slice(1, -1).replace(/^\?([a-z]*:|P?<\w+>)/, ''), filler).repeat(times);
-      if (!/^(\.|\[.+|\\[dwSDW])$/.test(piece)) return piece.at(-1)!.repeat(times);
-      const fitting = [...`${filler}.x7X-`].filter((character) => fitsClass(piece, character));
-      const isOpenEnded = /^[*+]$/.test(next) && filler !== '';
-      return isOpenEnded
-        ? [...filler].filter((it) => fitting.includes(it)).join('') || (fitting[0] ?? '')
-        : (piece === '.' ? '.' : (fitting[0] ?? '')).repeat(times);
-    })
-    .join('')
-    .slice(0, 2_000);
+  const texts = pieces.map((piece, at) => {
+    const quantifier = pieces[at + 1] ?? '';
+    if (MATCHES_NO_TEXT.test(piece) || (filler === '' && /^[?*]$/.test(quantifier))) return '';
+    const times = Number(/^\{(\d+)/.exec(quantifier)?.[1] ?? 1);
+    return exampleOfPiece(piece, filler, /^[*+]$/.test(quantifier))
+      .repeat(times)
+      .slice(0, LONGEST_EXAMPLE);
+  });
+  return texts.join('').slice(0, LONGEST_EXAMPLE);
+}
+
+function exampleOfPiece(piece: string, filler: string, repeats: boolean): string {
+  if (piece.startsWith('(')) return exampleText(piece.slice(1, -1).replace(/^\?([a-z]*:|P?<\w+>)/, ''), filler);
+  // A lone dot is mostly one that its author did not escape.
+  if (!/^(\[.+|\\[dwSDW])$/.test(piece) && !(piece === '.' && repeats)) return piece.at(-1)!;
+  const fitting = (text: string): string[] => [...text].filter((character) => fitsClass(piece, character));
+  return (repeats && fitting(filler).join('')) || (fitting(`${filler}x7X-.${piece}`)[0] ?? '');
 }
 
 function fitsClass(piece: string, character: string): boolean {

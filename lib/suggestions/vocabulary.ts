@@ -71,7 +71,7 @@ export class Vocabulary {
       );
     if (guesses.length > 0) return guesses;
     // Another form of the same word, or a word that was cut off.
-    for (let length = word.length; length >= Math.max(STEM, 0.6 * word.length); length--) {
+    for (let length = word.length; length >= Math.max(word.length === 4 ? 4 : STEM, 0.6 * word.length); length--) {
       const terms = this.spellings.completions(word.slice(0, length), 4);
       if (terms?.length !== 0) return as(terms ?? [], WEAK_GUESS);
     }

@@ -21,7 +21,7 @@ const UNKNOWN_WORD = 0.6;
 /** The weight of explaining the request, against that of the page having nothing else to it. */
 const RECALL = 0.6;
 /** A page that matches all but the last segment may have taken in the missing page. */
-const PARENT = 0.7;
+const PARENT = 0.6;
 
 /** Ranks paths by the words that they share with a request, rare words and last segments counting most. */
 export class WordIndex {

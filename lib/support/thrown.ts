@@ -13,6 +13,8 @@ export interface Thrown {
 }
 
 const MOST_RELATED = 12;
+// The stand-in for a controller's method has the method's name, and would read as a second call of it.
+const OWN_FRAME = /catch[/\\]result-interceptor\./;
 
 /** The value itself, then its causes and the members of any AggregateError. */
 export function unfold(thrown: unknown): [Thrown, ...Thrown[]] {
@@ -52,7 +54,7 @@ function framesOf(stack: unknown, message: string): string[] {
   const start = stack.indexOf(`: ${message}\n`);
   const lines = stack.slice(start < 0 ? 0 : start + message.length + 2).split('\n');
   return lines
-    .filter((line) => /^\s+at /.test(line))
+    .filter((line) => /^\s+at /.test(line) && !OWN_FRAME.test(line))
     .slice(0, 30)
     .map((line) => clip(line.trim(), 400));
 }

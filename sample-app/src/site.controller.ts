@@ -28,10 +28,10 @@ export class SiteController {
     return shopPage('home', { title: 'Things that can go wrong', examples: EXAMPLES });
   }
 
-  @Get('about')
-  @Suggest({ title: 'About the shop' })
-  about(): string {
-    return shopPage('about', { title: 'About the shop' });
+  @Get('our-story')
+  @Suggest({ title: 'Our story' })
+  story(): string {
+    return shopPage('story', { title: 'Our story' });
   }
 
   @Get('featured')

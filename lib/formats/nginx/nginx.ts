@@ -7,7 +7,7 @@ import { blocksAround, readStatements, type Statement } from './statements.js';
 
 /** What must be known of the whole file before its rules can be read. */
 interface Survey {
-  /** The names of each server block, by its line. */
+  /** The names of each server block, by its offset. */
   servers: Map<number, string[]>;
   mapVariables: Set<string>;
   mapUses: Map<string, MapUse & { statement: Statement }>;
@@ -18,7 +18,7 @@ interface Survey {
 export async function* readNginx(file: TextFile): AsyncGenerator<Entry> {
   const { servers, mapVariables, mapUses, mentioned } = await survey(file);
   const bind = (entry: Entry, at: Statement | undefined): Iterable<Entry> =>
-    forEachHost(entry, (at && servers.get(serverOf(at)?.line ?? 0)) ?? [], servers.size);
+    forEachHost(entry, (at && servers.get(serverOf(at)?.offset ?? -1)) ?? [], servers.size);
 
   for (const statement of readStatements(file)) {
     if (isMapLine(statement)) {
@@ -31,7 +31,7 @@ export async function* readNginx(file: TextFile): AsyncGenerator<Entry> {
       if (!isMapSetting(statement)) yield* bind(entry, use?.statement);
     } else if (isAction(statement)) {
       const variable = testedVariable(statement) ?? '';
-      const servesMap = mapVariables.has(variable) && mapUses.get(variable)?.statement.line === statement.line;
+      const servesMap = mapVariables.has(variable) && mapUses.get(variable)?.statement.offset === statement.offset;
       if (!servesMap)
         yield* bind(
           entryAt(statement.line, () => directiveRule(statement)),
@@ -73,8 +73,8 @@ async function survey(file: TextFile): Promise<Survey> {
     if (isMapLine(statement)) continue;
     if (name === 'map') found.mapVariables.add(words[1] ?? '');
     else for (const [variable] of words.join(' ').matchAll(/\$\w+/g)) found.mentioned.add(variable);
-    if (name === 'server' && statement.opensBlock) found.servers.set(statement.line, []);
-    const names = found.servers.get(statement.parent?.line ?? 0);
+    if (name === 'server' && statement.opensBlock) found.servers.set(statement.offset, []);
+    const names = found.servers.get(statement.parent?.offset ?? -1);
     if (name === 'server_name') names?.push(...words);
     if (name === 'listen' && words.includes('default_server')) names?.push('_');
     if (isAction(statement)) noteMapUse(statement, found);

@@ -3,6 +3,8 @@ import { FileError, type TextFile } from '../reader.js';
 export interface Statement {
   words: string[];
   line: number;
+  /** Tells it from other statements on its line. */
+  offset: number;
   /** The block that it stands in. */
   parent: Statement | undefined;
   opensBlock: boolean;
@@ -16,10 +18,10 @@ export function* readStatements({ name: file, text }: TextFile): Generator<State
   let line = 1;
   let start = 1;
   let depth = 0;
-  for (const [token] of text.matchAll(TOKEN)) {
+  for (const { 0: token, index: offset } of text.matchAll(TOKEN)) {
     if (token === ';' || token === '{') {
       if (words.length === 0) throw new FileError(file, line, `unexpected "${token}"`);
-      const statement: Statement = { words, line: start, parent, opensBlock: token === '{' };
+      const statement: Statement = { words, line: start, offset, parent, opensBlock: token === '{' };
       yield statement;
       words = [];
       if (statement.opensBlock && ++depth > 64) throw new FileError(file, line, 'blocks are nested more than 64 deep');
