@@ -41,3 +41,14 @@ export async function freePort() {
   await close();
   return port;
 }
+
+/** Calls `ask` for each item over a few kept-alive connections. */
+export async function eachOverHttp<Item>(items: Item[], ask: (item: Item, agent: http.Agent) => Promise<unknown>) {
+  const agent = new http.Agent({ keepAlive: true });
+  const queue = items.values();
+  await Promise.all(
+    Array.from({ length: 8 }, async () => {
+      for (const item of queue) await ask(item, agent);
+    }),
+  ).finally(() => agent.destroy());
+}

@@ -1,0 +1,187 @@
+import { describe, expect, it } from '@jest/globals';
+import { DAY_MS } from '../../lib/journal/entries.js';
+import { Journal, type JournalOptions } from '../../lib/journal/journal.js';
+import type { JournalStore } from '../../lib/journal/store.js';
+import type { RuleStore } from '../../lib/lookup/rule-store.js';
+import type { MissEvent } from '../../lib/report/events.js';
+import { Log } from '../../lib/support/log.js';
+import { afterTest, eventually } from './cleanup.js';
+
+export const quietLog = new Log({ log() {}, warn() {}, error() {} });
+const BROWSER = 'Mozilla/5.0 (X11; Linux x86_64; rv:130.0) Gecko/20100101 Firefox/130.0';
+
+export const miss = (path: string, more: Partial<MissEvent> = {}): MissEvent => ({
+  kind: 'miss',
+  time: new Date(),
+  status: 404,
+  method: 'GET',
+  host: 'site.test',
+  path,
+  url: path,
+  userAgent: BROWSER,
+  ...more,
+});
+
+export async function openJournal(options: JournalOptions) {
+  const journal = new Journal(options, quietLog);
+  await journal.open();
+  afterTest(() => journal.close());
+  return journal;
+}
+
+/** `place` gives a maker of stores that all keep their data in the same new place. */
+export function journalContract(name: string, place: () => Promise<() => JournalStore>, { lasts }: { lasts: boolean }) {
+  const open = async (options: JournalOptions = {}) => openJournal({ ...options, store: (await place())() });
+
+  describe(`the ${name} journal`, () => {
+    it('groups misses by path, across saves', async () => {
+      const journal = await open();
+      const yesterday = new Date(Date.now() - DAY_MS);
+      journal.record(miss('/caf%C3%A9', { time: yesterday, referrer: 'https://www.site.test/menu' }));
+      await journal.save();
+      journal.record(miss('/café', { referrer: 'https://www.site.test/menu' }));
+      journal.record(miss('/café', { referrer: 'https://other.test/', userAgent: 'Googlebot/2.1', url: '/café?a=1' }));
+      expect(await journal.list('miss')).toMatchObject([
+        {
+          key: '/café',
+          count: 3,
+          crawlers: 1,
+          firstSeen: yesterday.getTime(),
+          url: '/café?a=1',
+          days: [
+            [expect.any(Number), 1],
+            [expect.any(Number), 2],
+          ],
+          referrers: [
+            { url: 'https://www.site.test/menu', count: 2, isOwn: true },
+            { count: 1, isOwn: false },
+          ],
+        },
+      ]);
+    });
+
+    it('groups errors by fingerprint, and counts hits by rule', async () => {
+      const journal = await open();
+      for (const [at, reference] of ['aa-1', 'aa-2', 'bb-1'].entries()) {
+        journal.record({
+          ...miss('/x', { time: new Date(Date.now() + at) }),
+          kind: 'error',
+          status: 500,
+          reference,
+          exception: new Error(reference),
+          actionName: 'show',
+        });
+        journal.record({ ...miss('/a'), kind: 'redirect', status: 301, location: '/b', rule: '/a' });
+        await journal.save();
+      }
+      expect((await journal.list('error')).find(({ key }) => key === 'aa')).toMatchObject({
+        count: 2,
+        message: 'aa-2',
+        actionName: 'show',
+        stack: expect.stringContaining('store-contract'),
+        references: [{ id: 'aa-2' }, { id: 'aa-1' }],
+      });
+      expect(await journal.list('rule')).toMatchObject([{ key: '/a', count: 3 }]);
+    });
+
+    it('keeps any text as it is', async () => {
+      const journal = await open();
+      journal.record(miss("/a%00'%22;--%5C", { userAgent: '\0\ud800' }));
+      expect(await journal.list('miss')).toMatchObject([{ key: '/a\0\'";--\\', userAgent: '\0\ud800' }]);
+    });
+
+    it('stays within its bound, and keeps frequent entries through a flood', async () => {
+      const journal = await open({ maxEntries: 100 });
+      for (let hit = 0; hit < 3; hit++) journal.record(miss('/early'));
+      for (let at = 0; at < 5000; at++) {
+        journal.record(miss(at > 2000 && at % 20 === 0 ? '/late' : `/one-off-${at}`));
+        if (at % 250 === 0) await journal.save();
+      }
+      const kept = await journal.list('miss');
+      expect(kept.length).toBeLessThanOrEqual(100);
+      expect(
+        kept
+          .filter(({ count }) => count > 1)
+          .map(({ key }) => key)
+          .sort(),
+      ).toEqual(['/early', '/late']);
+    });
+
+    it('drops what is past retention, ignored by pattern, or forgotten', async () => {
+      const journal = await open({ retentionDays: 7, ignore: ['/drafts/*'] });
+      journal.record(miss('/stale', { time: new Date(Date.now() - 8 * DAY_MS) }));
+      for (const path of ['/Drafts/a', '/wp-login.php', '/.env', '/forgotten', '/kept']) journal.record(miss(path));
+      await journal.forget('miss', '/forgotten');
+      expect(await journal.list('miss')).toMatchObject([{ key: '/kept' }]);
+    });
+
+    it('counts a batch once, though the answer to its saving was lost', async () => {
+      const store = (await place())();
+      const journal = await openJournal({ store });
+      const merge = store.merge.bind(store);
+      store.merge = async (batch) => {
+        store.merge = merge;
+        await merge(batch);
+        throw new Error('connection lost');
+      };
+      journal.record(miss('/a'));
+      await journal.save();
+      journal.record(miss('/a'));
+      expect(await journal.list('miss')).toMatchObject([{ count: 2 }]);
+    });
+
+    it(lasts ? 'outlasts a restart' : 'starts empty after a restart', async () => {
+      const make = await place();
+      const first = await openJournal({ store: make() });
+      await first.ignore('/b');
+      first.record(miss('/a'));
+      await first.close();
+      const second = await openJournal({ store: make() });
+      expect([...(await second.list('miss')), ...(await second.list('ignored'))]).toMatchObject(
+        lasts ? [{ key: '/a', count: 1 }, { key: '/b' }] : [],
+      );
+    });
+  });
+}
+
+export async function openRules<Store extends RuleStore>(store: Store) {
+  afterTest(() => store.close());
+  await store.open(quietLog, () => undefined);
+  return store;
+}
+
+export function ruleStoreContract(name: string, place: () => Promise<() => RuleStore>) {
+  const find = (store: RuleStore, path: string) => store.findByUrl({ host: 'site.test', path, query: '' })?.redirect;
+
+  describe(`the ${name} rule store`, () => {
+    it('adds, replaces and removes, and outlasts a restart', async () => {
+      const make = await place();
+      const store = await openRules(make());
+      await store.edit(() => ({ add: ['/a', "/b'; --", '/c'].map((path) => ({ path, redirect: '/one' })) }));
+      await store.edit(([a, , c]) => ({
+        replace: [{ id: a.id, descriptor: { path: '/a', redirect: '/two' } }],
+        remove: [c.id],
+      }));
+      for (const it of [store, await openRules(make())])
+        expect(['/a', "/b'; --", '/c'].map((path) => find(it, path))).toEqual(['/two', '/one', undefined]);
+    });
+
+    it('changes nothing when an edit fails', async () => {
+      const store = await openRules((await place())());
+      await expect(store.edit(() => Promise.reject(new Error('refused')))).rejects.toThrow('refused');
+      await store.edit(() => ({ add: [{ path: '/a', redirect: '/b' }] }));
+      expect(store.stored).toHaveLength(1);
+    });
+
+    it('loses nothing when two instances edit at once, and each learns of the other', async () => {
+      const make = await place();
+      const stores = await Promise.all([openRules(make()), openRules(make())]);
+      const paths = Array.from({ length: 20 }, (_, at) => `/${at}`);
+      await Promise.all(
+        paths.map((_, at) => stores[at % 2].edit(({ length }) => ({ add: [{ path: `/${length}`, redirect: '/x' }] }))),
+      );
+      for (const store of stores)
+        await eventually(() => expect(store.stored.map(({ descriptor }) => descriptor.path)).toEqual(paths));
+    });
+  });
+}
