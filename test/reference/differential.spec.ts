@@ -1,0 +1,92 @@
+import { expect, it } from '@jest/globals';
+import { readFileSync } from 'node:fs';
+import type { Agent } from 'node:http';
+import { loadRules } from '../../lib/formats/load-rules.js';
+import { examplesOf } from '../../lib/matching/findings.js';
+import { startApp } from '../support/app.js';
+import { eachOverHttp, request } from '../support/http.js';
+import { linesOf, realMap } from '../support/real-maps.js';
+import { startApache, startNginx } from './servers.js';
+
+async function ask(port: number, path: string, agent: Agent) {
+  const { status, location } = await request(port, path, { agent, headers: { host: 'site.test' } });
+  return location ? `${status} ${location.replace('http://site.test', '')}` : `${status}`;
+}
+
+/** The differences by design that docs/formats.md lists. */
+function byDesign(theirs: string, ours: string, theirsWithoutSlash: string) {
+  const [, url, fragment, query] = /^([^#]*)(#[^?]*)(\?.*)$/.exec(theirs) ?? [];
+  if (fragment && ours === url + query + fragment) return 'the query goes before the fragment';
+  if (theirs.replaceAll('%25', '%') === ours) return 'Location is encoded once';
+  if (ours !== '404' && ours === theirsWithoutSlash) return 'a trailing slash does not matter';
+  return undefined;
+}
+
+/** Asks both sides for URLs that each rule matches, and for near misses. */
+async function compare(file: string, reference: number) {
+  const { rules } = await loadRules({ file });
+  const app = await startApp('fastify', { options: { descriptors: file } });
+  const examples = rules.map((rule) => examplesOf(rule).map(({ spelledPath }) => spelledPath));
+  expect(examples.filter(({ length }) => length === 0)).toEqual([]);
+  const paths = new Set(
+    examples
+      .flat()
+      .flatMap((path) => [
+        path,
+        `${path}?a=1&b=%C3%A5`,
+        path.toUpperCase(),
+        `${path}x`,
+        `${path.replace(/\/$/, '')}/`,
+        path.replace(/(.)\/$/, '$1'),
+      ]),
+  );
+
+  const result = { different: [] as string[], byDesign: new Set<string>() };
+  let redirects = 0;
+  // Both servers merge doubled slashes before they match, which is a listed difference.
+  await eachOverHttp(
+    [...paths].filter((path) => !path.includes('//')),
+    async (path, agent) => {
+      const [theirs, ours] = await Promise.all([ask(reference, path, agent), ask(app.port, path, agent)]);
+      const reason =
+        theirs !== ours && byDesign(theirs, ours, await ask(reference, path.replace(/(.)\/$/, '$1'), agent));
+      if (reason) result.byDesign.add(reason);
+      else if (theirs !== ours) result.different.push(`${path}: theirs ${theirs}, ours ${ours}`);
+      else if (ours !== '404') redirects++;
+    },
+  );
+  expect(redirects).toBeGreaterThan(rules.length);
+  return result;
+}
+
+const same = (...reasons: string[]) => ({ different: [], byDesign: new Set(reasons) });
+const fixture = (name: string) => `test/fixtures/formats/${name}`;
+
+it('answers as nginx does for freecodecamp.map', async () => {
+  const file = realMap('freecodecamp.map');
+  const nginx = await startNginx(
+    `map $uri $to {\n${readFileSync(file, 'utf8')}\n} server { if ($to) { return 301 $to$is_args$args; } }`,
+  );
+  expect(await compare(file, nginx)).toEqual(same());
+}, 180_000);
+
+it('answers as nginx does for maps, rewrites and locations', async () => {
+  const file = fixture('site.conf');
+  expect(await compare(file, await startNginx(readFileSync(file, 'utf8')))).toEqual(
+    same('a trailing slash does not matter'),
+  );
+});
+
+it.each([
+  ['maven.htaccess', same()],
+  ['whatwg.htaccess', same('the query goes before the fragment')],
+])('answers as Apache does for %s', async (name, expected) => {
+  // A line with an unexpanded variable is one that the reader reports.
+  const redirects = linesOf(name).filter((line) => /^Redirect/i.test(line) && !line.includes('${'));
+  expect(await compare(realMap(name), await startApache(redirects.join('\n')))).toEqual(expected);
+});
+
+it('answers as Apache does for aliases and rewrites together', async () => {
+  const file = fixture('site.htaccess');
+  expect(await compare(file, await startApache(readFileSync(file, 'utf8')))).toEqual(same('Location is encoded once'));
+});
