@@ -1,0 +1,19 @@
+import { Argument, Command } from 'commander';
+import { cpus } from 'node:os';
+import { benchMaps, benchReload } from './maps.mjs';
+import { benchThroughput } from './throughput.mjs';
+
+const PARTS = { throughput: benchThroughput, maps: benchMaps, reload: benchReload };
+
+const program = new Command('npm run bench --')
+  .addArgument(new Argument('[part...]', 'all by default').choices(Object.keys(PARTS)))
+  .option('--map <file>', 'a redirect file, in place of generated rules')
+  .option('--pages <file>', 'its live pages')
+  .option('--regexes <file>', 'a file of regex rules, in place of generated ones')
+  .option('--platforms <name...>', 'the platforms to compare on', ['express', 'fastify'])
+  .option('--rounds <n>', 'runs of each case', Number, 15)
+  .option('--seconds <n>', 'the length of a run', Number, 1)
+  .parse();
+
+console.log(`Node ${process.versions.node}, ${cpus().length} x ${cpus()[0].model}`);
+for (const part of program.args.length > 0 ? program.args : Object.keys(PARTS)) await PARTS[part](program.opts());

@@ -1,0 +1,47 @@
+// Loads one map in a fresh process, and prints its cost: node --expose-gc measure-map.mjs FILE
+import { loadRules } from '../dist/esm/formats/load-rules.js';
+import { AskedUrl } from '../dist/esm/matching/asked-url.js';
+import { resolve } from '../dist/esm/matching/chain.js';
+import { examplesOf } from '../dist/esm/matching/findings.js';
+import { RedirectMap } from '../dist/esm/matching/redirect-map.js';
+import { median, seeded } from './random.mjs';
+
+async function memory() {
+  // Buffers are freed a moment after their collection.
+  for (let pass = 0; pass < 3; pass++) await new Promise((done) => setTimeout(done, 50, globalThis.gc()));
+  const { heapUsed, external } = process.memoryUsage();
+  return heapUsed + external;
+}
+
+const before = await memory();
+const start = performance.now();
+const map = new RedirectMap([await loadRules({ file: process.argv[2] })]);
+const loadMs = performance.now() - start;
+const { rules } = map.all[0];
+const bytes = (await memory()) - before;
+
+const random = seeded(4);
+const hits = Array.from({ length: 50_000 }, () =>
+  Buffer.from(examplesOf(random.pick(rules))[0]?.spelledPath ?? '/').toString(),
+);
+const misses = hits.map((path) => Buffer.from(`${path}~x`).toString());
+
+/** From the URL's text to the answer, the loop check included. */
+function microseconds(paths) {
+  const round = () => {
+    const began = performance.now();
+    for (const path of paths) resolve(map, new AskedUrl(path, 'site.test'));
+    return (1000 * (performance.now() - began)) / paths.length;
+  };
+  return Number(median(Array.from({ length: 7 }, round)).toFixed(2));
+}
+
+console.log(
+  JSON.stringify({
+    rules: rules.length,
+    'load ms': Math.round(loadMs),
+    'bytes a rule': Math.round(bytes / rules.length),
+    'hit µs': microseconds(hits),
+    'miss µs': microseconds(misses),
+  }),
+);

@@ -1,0 +1,89 @@
+import { loadRules } from '../dist/esm/formats/load-rules.js';
+import { encodePath } from '../dist/esm/matching/location.js';
+import { generateMoves, mapFile, scratchFile } from './data.mjs';
+import { load, requestsFor } from './load.mjs';
+import { median, seeded } from './random.mjs';
+import { pin, startNest, startNginx } from './sides.mjs';
+
+const BROWSER = 'text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8';
+
+/** Runs every case once a round, so that a slow spell of the machine falls on all sides alike. */
+async function compare(cases, { rounds, seconds }) {
+  const servers = new Set(cases.map(({ server }) => server));
+  for (const { pid } of servers) pin(pid, 0);
+  for (const { server, requests, status } of cases) await load(server.port, requests, status, 3);
+  const rates = new Map(cases.map(({ name }) => [name, []]));
+  for (let round = 0; round < rounds; round++) {
+    for (const { name, server, requests, status } of round % 2 ? cases.toReversed() : cases) {
+      rates.get(name).push(await load(server.port, requests, status, seconds));
+    }
+  }
+  await Promise.all([...servers].map((server) => server.stop()));
+  const ratio = (name, base) =>
+    Number(median(rates.get(name).map((rate, at) => rate / rates.get(base)[at])).toFixed(2));
+  const row = ({ name, against = [] }) => ({
+    'requests/s': Math.round(median(rates.get(name))),
+    ...Object.fromEntries(against.filter((base) => rates.has(base)).map((base) => [`x ${base}`, ratio(name, base)])),
+  });
+  console.table(Object.fromEntries(cases.map((it) => [it.name, row(it)])));
+}
+
+export async function benchThroughput(settings) {
+  const map = settings.map ?? mapFile(generateMoves(17_000), 'csv');
+  const moves = (await loadRules({ file: map, ignoreHost: true })).rules.filter(
+    (rule) => rule.match === 'exact' && rule.status === 301 && !rule.query,
+  );
+  const pages =
+    settings.pages ??
+    scratchFile(
+      'pages.txt',
+      moves
+        .slice(0, 14_000)
+        .map(({ redirect }) => redirect)
+        .join('\n'),
+    );
+  const descriptors = { file: map, ignoreHost: true };
+  const random = seeded(3);
+  // Far more than any cache or the journal holds, so each is new to the server.
+  const deadPaths = Array.from(
+    { length: 200_000 },
+    () => `${encodePath(random.pick(moves).path).replace(/\/$/, '')}-${random.text(5)}`,
+  );
+  const dead = (accept) => ({ requests: requestsFor(deadPaths, accept), status: 404 });
+  const moved = () => ({
+    requests: requestsFor(
+      moves.map(({ path }) => encodePath(path)),
+      BROWSER,
+    ),
+    status: 301,
+  });
+  const healthy = () => ({ requests: requestsFor(['/healthy'], '*/*'), status: 200 });
+  const against = ['stock 404', 'hand-written page'];
+
+  for (const platform of settings.platforms) {
+    const [stock, ours] = [await startNest(platform, 'stock'), await startNest(platform, 'ours', { descriptors })];
+    const suggesting = await startNest(platform, 'ours', { descriptors, pages });
+    const filter = platform === 'express' && (await startNest(platform, 'filter'));
+    const nginx = platform === 'express' && (await startNginx(moves));
+    pin(process.pid, 1);
+    console.log(
+      `\n${platform}, ${moves.length} rules, journal on${nginx === undefined ? ' (nginx is not installed)' : ''}`,
+    );
+    const cases = [
+      { name: 'hand-written page', server: filter, ...dead(BROWSER), against: ['stock 404'] },
+      { name: 'HTML 404', server: ours, ...dead(BROWSER), against },
+      { name: 'stock 404', server: stock, ...dead(BROWSER) },
+      { name: '301', server: ours, ...moved(), against },
+      { name: 'JSON 404', server: ours, ...dead('*/*'), against: ['stock 404'] },
+      { name: '404 with suggestions', server: suggesting, ...dead(BROWSER), against: ['stock 404'] },
+      { name: 'stock 200', server: stock, ...healthy() },
+      { name: '200', server: ours, ...healthy(), against: ['stock 200'] },
+      { name: 'nginx map 301', server: nginx, ...moved(), against: ['stock 404'] },
+    ];
+    await compare(
+      cases.filter(({ server }) => server),
+      settings,
+    );
+    pin(process.pid, '0-1');
+  }
+}
