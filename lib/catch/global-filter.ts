@@ -1,4 +1,4 @@
-import { Catch, type ArgumentsHost, type ExceptionFilter } from '@nestjs/common';
+import { Catch, type ArgumentsHost, type ExceptionFilter, type ExecutionContext } from '@nestjs/common';
 import type { HttpAdapterHost } from '@nestjs/core';
 import type { Handlings } from '../handle-error/handlings.js';
 import type { Pipeline } from '../pipeline.js';
@@ -17,9 +17,12 @@ export class GlobalFilter implements ExceptionFilter {
   catch(exception: unknown, host: ArgumentsHost): void {
     // GraphQL and RPC fall back to their own default when a filter returns nothing.
     if (host.getType() !== 'http') return;
-    const [request, response] = host.getArgs<[PlatformRequest, unknown]>();
-    const route = markedRoute(request);
-    const handling = this.handlings.for(route?.getClass(), route?.getHandler());
-    void this.pipeline.handle(exception, new Exchange(this.adapterHost.httpAdapter, request, response), handling);
+    const [request, response] = host.getArgs<[unknown, unknown]>();
+    this.answer(exception, request, response, markedRoute(response));
+  }
+
+  answer(exception: unknown, request: unknown, response: unknown, route?: ExecutionContext): void {
+    const exchange = new Exchange(this.adapterHost.httpAdapter, request as PlatformRequest, response);
+    void this.pipeline.handle(exception, exchange, this.handlings.for(route?.getClass(), route?.getHandler()));
   }
 }

@@ -10,11 +10,16 @@ type Marked = { [CONTEXT]?: ExecutionContext };
  */
 export const routeMarker: CanActivate = {
   canActivate(context: ExecutionContext): boolean {
-    if (context.getType() === 'http') context.getArgByIndex<Marked>(0)[CONTEXT] = context;
+    if (context.getType() === 'http') holderOf(context.getArgByIndex(1))[CONTEXT] = context;
     return true;
   },
 };
 
-export function markedRoute(request: object): ExecutionContext | undefined {
-  return (request as Marked)[CONTEXT];
+export function markedRoute(response: unknown): ExecutionContext | undefined {
+  return holderOf(response)[CONTEXT];
+}
+
+// Adding a property to Express's own request or response is slow, as each has a shape of its own.
+function holderOf(response: unknown): Marked {
+  return (response as { locals?: Marked }).locals ?? (response as Marked);
 }

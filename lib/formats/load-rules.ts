@@ -36,6 +36,8 @@ export async function parseRules(source: DescriptorFile, text: string, options: 
   if (isHuge && lineAt(text, text.length) > 1.1 * MOST_RULES) throw tooMany(MOST_RULES + 1);
 
   const pacer = new Pacer(options.signal);
+  // Decoding a large file has used up a slice already.
+  await pacer.pause();
   const rules = new RuleSet(file, ignoreHost);
   let count = 0;
   for await (const { line, descriptor } of READERS[format]({ name: file, text, pacer })) {

@@ -19,16 +19,15 @@ const MOST_WARNINGS = 100;
 export class Sources {
   map = new RedirectMap([]);
   readonly stores: RuleStore[] = [];
-  onChange: (() => void) | undefined;
+  private readonly listeners: (() => void)[] = [];
   private readonly sets: RuleSet[] = [];
   private readonly stopWatching: (() => void)[] = [];
   private readonly closing = new AbortController();
 
   constructor(private readonly log: Log) {}
 
-  /** Whether a forced rule exists, or could appear without a restart. */
-  get mayForce(): boolean {
-    return this.map.hasForced || this.stopWatching.length > 0 || this.stores.length > 0;
+  onChange(listener: () => void): void {
+    this.listeners.push(listener);
   }
 
   /** Whether a store has not been read yet, so that a miss proves nothing. */
@@ -95,7 +94,7 @@ export class Sources {
       [...this.sets],
       this.stores.flatMap((store) => store.rules ?? []),
     );
-    this.onChange?.();
+    for (const listener of this.listeners) listener();
   }
 
   private warnAbout({ file, problems }: RuleSet): void {

@@ -15,17 +15,16 @@ export class LiteralIndex {
   private hasPrefixes = false;
   private hasHosts = false;
 
-  add(rule: Rule): void {
+  /** First shows `check` each rule that may have the same source. If that throws, nothing is added. */
+  add(rule: Rule, check: (alike: Rule) => void): void {
+    const path = pathHash(rule);
+    const places = rule.query?.map((parameter) => parameterHash(path, parameter)) ?? [path];
+    for (const place of places) this.rules.visit(place, check);
     this.hasPrefixes ||= rule.match === 'prefix';
     this.hasHosts ||= rule.host !== '';
-    if (rule.query) this.queried.add(pathHash(rule));
-    const emptiest = placesOf(rule).reduce((a, b) => (this.rules.count(b) < this.rules.count(a) ? b : a));
+    if (rule.query) this.queried.add(path);
+    const emptiest = places.reduce((a, b) => (this.rules.count(b) < this.rules.count(a) ? b : a));
     this.rules.add(emptiest, rule);
-  }
-
-  /** Shows each rule that may have the same source as this one. */
-  visitAlike(rule: Rule, visitor: (rule: Rule) => void): void {
-    for (const place of placesOf(rule)) this.rules.visit(place, visitor);
   }
 
   visit(url: AskedUrl, visitor: (rule: Rule) => void): void {
@@ -63,9 +62,4 @@ function pathHash({ host, path, match }: Rule): number {
 
 function parameterHash(path: number, { name, value }: Parameter): number {
   return hashText(path, `?${foldCase(name)}=${foldCase(value)}`);
-}
-
-function placesOf(rule: Rule): number[] {
-  const path = pathHash(rule);
-  return rule.query ? rule.query.map((parameter) => parameterHash(path, parameter)) : [path];
 }

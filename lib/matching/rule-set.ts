@@ -66,8 +66,7 @@ export class RuleSet {
       this.programsById.set(id, rule);
       this.programs.add(rule, rule.program);
     } else {
-      this.literals.visitAlike(rule, (earlier) => refuseDuplicate(earlier, rule));
-      this.literals.add(rule);
+      this.literals.add(rule, (earlier) => refuseDuplicate(earlier, rule));
     }
     this.rules.push(rule);
     this.hasForced ||= rule.force;
@@ -94,6 +93,7 @@ function refuseDuplicate(earlier: Rule, rule: Rule): void {
 
 function redirectsToItself(rule: Rule): boolean {
   if (rule.program || rule.status === 410 || rule.redirect === undefined) return false;
+  if (!/[%?#:]/.test(rule.redirect)) return rule.redirect === rule.path && !rule.query;
   const target = new AskedUrl(rule.redirect, rule.host);
   if (target.path !== rule.path || target.authority !== rule.host) return false;
   return target.identity === new AskedUrl(sourceOf(rule)).identity;

@@ -13,10 +13,11 @@ import {
 import { ApplicationConfig, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
 import { mountForcedRules } from '../catch/forced-rules.js';
 import { GlobalFilter } from '../catch/global-filter.js';
-import { catchOutsidePrefix } from '../catch/outside-prefix.js';
+
 import { interceptResults } from '../catch/result-interceptor.js';
 import { routeMarker } from '../catch/route-marker.js';
 import { findRoutes } from '../catch/routes.js';
+import { catchUnmatchedRoutes } from '../catch/unmatched-routes.js';
 import { RuleStore } from '../lookup/rule-store.js';
 import { DescriptorRepository } from '../matching/descriptor.js';
 import { describeRoutes } from '../pages/route-pages.js';
@@ -85,11 +86,10 @@ export class SeoErrorsModule
 
   /** Nest calls this after main.ts has configured the app, and before it binds the routes. */
   configure(): void {
-    const { sources, pipeline, options } = this.runtime;
+    const { sources, pipeline } = this.runtime;
     const adapter = this.adapterHost.httpAdapter;
-    if (sources.mayForce || options.repository) mountForcedRules(adapter, sources, pipeline);
-    if (adapter.getType() === 'express' && this.config.getGlobalPrefix())
-      this.afterEverything = catchOutsidePrefix(adapter);
+    mountForcedRules(adapter, sources, pipeline);
+    this.afterEverything = catchUnmatchedRoutes(adapter, this.config);
     this.afterRoutes = interceptResults(findRoutes(this.modules));
   }
 

@@ -59,7 +59,7 @@ export class LivePages {
     const refresh = serially(() => this.load(source).catch((error: unknown) => this.complain(error)));
     const source = new PageSource(pages, this.options.refreshSeconds ?? 600, refresh, this.closing.signal);
     this.routes = routes;
-    this.sources.onChange = () => void this.reindex();
+    this.sources.onChange(() => void this.reindex());
     if (typeof pages !== 'function') return this.load(source);
     await this.reindex();
     await Promise.resolve(withDeadline(refresh(), START_UP_WAIT_MS, 'pages')).catch(() => undefined);
@@ -123,12 +123,13 @@ export class LivePages {
     const mender = new RouteMender(mendable.map(({ pattern }) => pattern));
     const siblings = fixed.filter(({ base }) => base !== '').map((route) => ({ ...route, key: pathKey(route.base) }));
 
-    this.find = memoize(2_000, (path) => {
+    this.find = memoize(500, (path) => {
       const url = new AskedUrl(path);
       const ofController = siblings
         .filter(({ key, pattern }) => isUnder(url.key, key) && pattern !== url.path)
         .map(({ pattern, title }) => ({ ...ownPage({ url: pattern, title }), confidence: 0.1 }));
-      return best([...suggester.suggest(url), ...mender.mend(url), ...ofController]);
+      const [alike, others] = [suggester.suggest(url), [...mender.mend(url), ...ofController]];
+      return others.length === 0 ? alike : best([...alike, ...others]);
     });
   }
 }

@@ -22,7 +22,7 @@ interface FastifyReply {
   raw: ServerResponse;
   sent: boolean;
   getHeaders(): Record<string, unknown>;
-  getHeader(name: string): unknown;
+
   removeHeader(name: string): unknown;
   headers(headers: Headers): unknown;
   code(status: number): unknown;
@@ -33,6 +33,8 @@ interface FastifyReply {
 export class Exchange {
   readonly method: string;
   readonly url: AskedUrl;
+  // Express gives each request and response a shape of its own, which makes reading any property of them slow.
+  private readonly requestHeaders: IncomingHttpHeaders;
   private readonly raw: ServerResponse;
   private readonly reply: FastifyReply | undefined;
 
@@ -41,13 +43,15 @@ export class Exchange {
     readonly request: PlatformRequest,
     readonly response: unknown,
   ) {
+    this.requestHeaders = request.headers;
     const { raw } = response as Partial<FastifyReply>;
     this.reply = raw && (response as FastifyReply);
     this.raw = raw ?? (response as ServerResponse);
     this.method = request.method ?? 'GET';
     // Node hands over bytes that a client failed to escape as Latin-1.
     const target = (request.originalUrl ?? request.url ?? '/').replace(/[\x80-\xff]/g, escapeByte);
-    this.url = new AskedUrl(target, request.host ?? this.header('host') ?? this.header(':authority'));
+    const forwarded = this.header('x-forwarded-host') && request.host;
+    this.url = new AskedUrl(target, forwarded || (this.header('host') ?? this.header(':authority')));
   }
 
   get isRead(): boolean {
@@ -59,12 +63,8 @@ export class Exchange {
   }
 
   header(name: string): string | undefined {
-    const value = this.request.headers[name];
+    const value = this.requestHeaders[name];
     return Array.isArray(value) ? value[0] : value;
-  }
-
-  responseHeader(name: string): string | undefined {
-    return ((this.reply ?? this.raw).getHeader(name) as string | string[] | undefined)?.toString();
   }
 
   addCookie(cookie: string): void {
@@ -73,12 +73,15 @@ export class Exchange {
     else this.raw.appendHeader('Set-Cookie', cookie);
   }
 
-  dropHeaders(isStale: (name: string) => boolean): void {
-    for (const name of this.reply ? Object.keys(this.reply.getHeaders()) : this.raw.getHeaderNames()) {
+  /** Returns the headers as they were. */
+  dropHeaders(isStale: (name: string) => boolean): Record<string, unknown> {
+    const headers = (this.reply ?? this.raw).getHeaders();
+    for (const name in headers) {
       if (!isStale(name)) continue;
       this.raw.removeHeader(name);
       this.reply?.removeHeader(name);
     }
+    return headers;
   }
 
   send(status: number, headers: Headers, body: string = ''): void {
@@ -89,8 +92,7 @@ export class Exchange {
       this.reply.headers(headers);
       this.reply.send(body === '' ? undefined : body);
     } else {
-      this.setHeaders(headers);
-      this.raw.statusCode = status;
+      this.raw.writeHead(status, headers);
       this.raw.end(this.method === 'HEAD' ? undefined : body);
     }
   }

@@ -9,8 +9,8 @@ const STALE =
   /^(content-(?!security-policy)|(etag|last-modified|expires|transfer-encoding|surrogate-control|.*cdn-cache-control)$)/;
 const KEEPING_METHOD: Record<number, number> = { 301: 308, 302: 307 };
 
-function dropStale(exchange: Exchange, status: number): void {
-  exchange.dropHeaders((name) => STALE.test(name) && !(status === 416 && name === 'content-range'));
+function dropStale(exchange: Exchange, status: number): Record<string, unknown> {
+  return exchange.dropHeaders((name) => STALE.test(name) && !(status === 416 && name === 'content-range'));
 }
 
 /** Returns the status that was sent. */
@@ -26,8 +26,7 @@ export function sendRedirect(exchange: Exchange, redirect: Redirect, maxAge: num
 }
 
 function failureHeaders(exchange: Exchange, { status, retryAfter }: Failure): Record<string, string | number> {
-  dropStale(exchange, status);
-  const vary = exchange.responseHeader('vary');
+  const vary = (dropStale(exchange, status).vary as string | string[] | undefined)?.toString();
   const headers: Record<string, string | number> = {
     Vary: !vary ? 'Accept' : /(^|,)\s*(accept|\*)\s*(,|$)/i.test(vary) ? vary : `${vary}, Accept`,
     'X-Content-Type-Options': 'nosniff',

@@ -1,11 +1,11 @@
 type Tally<Key> = Map<Key, number>;
 
-interface Folder {
+export interface Folder {
   /** How many of its own pages have a rule. */
   rules: number;
   pages: Tally<number>;
   /** The folders of those pages. */
-  folders: Tally<string>;
+  folders: Tally<number>;
 }
 
 export interface Rewrite {
@@ -35,12 +35,12 @@ export class FolderMoves {
   private readonly renames = new Map<string, Tally<string>>();
   private readonly rulesUnder: Tally<string> = new Map();
 
-  learn(from: string, to: string, page: number): void {
+  learn(from: string, to: string, page: number, pageFolder: number): void {
     const folder: Folder = this.folders.get(parentOf(from)) ?? { rules: 0, pages: new Map(), folders: new Map() };
     this.folders.set(parentOf(from), folder);
     folder.rules++;
     count(folder.pages, page);
-    count(folder.folders, parentOf(to));
+    count(folder.folders, pageFolder);
 
     for (let above = from; above !== ''; above = parentOf(above)) count(this.rulesUnder, above);
     // A rule also shows that a folder was renamed, for each ending that its source and target share.

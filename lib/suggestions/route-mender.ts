@@ -2,7 +2,7 @@ import type { AskedUrl } from '../matching/asked-url.js';
 import { encodePath } from '../matching/location.js';
 import { foldCase, trimSlashes } from '../matching/normalise.js';
 import type { Suggestion } from './page.js';
-import { editsAllowed, Trie } from './trie.js';
+import { editsAllowed, Spellings } from './spellings.js';
 import { withoutOldEnding } from './words.js';
 
 const MOST_SEGMENTS = 16;
@@ -11,7 +11,7 @@ const MOST_SEGMENTS = 16;
 export class RouteMender {
   private readonly routes: string[][];
   private readonly names: string[];
-  private readonly spellings = new Trie();
+  private readonly spellings = new Spellings();
 
   /** Each pattern is made of fixed segments and `:name`s. */
   constructor(patterns: string[]) {

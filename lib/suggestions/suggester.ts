@@ -3,13 +3,15 @@ import { canonicalPath } from '../matching/normalise.js';
 import type { Rule } from '../matching/rule.js';
 import { Pacer } from '../support/pacer.js';
 import { isScannerNoise } from '../support/scanner-noise.js';
-import { FolderMoves, parentOf } from './folder-moves.js';
+import { FolderMoves, parentOf, type Folder } from './folder-moves.js';
 import { CERTAIN, type Page, type Suggestion } from './page.js';
-import { editsAllowed, LONGEST_KEY, Trie } from './trie.js';
+import { editsAllowed, Spellings } from './spellings.js';
+import { Trie } from './trie.js';
 import { WordIndex } from './word-index.js';
 import { segmentsOf, shapeOf, withoutOldEnding } from './words.js';
 
 export const MOST_SUGGESTIONS = 3;
+const LONGEST_PATH = 600;
 const MOST_RULES_LEARNED = 50_000;
 const LEAST_SCORE = 0.3;
 const A_FILE = /\.[a-z]{2,6}$/;
@@ -36,10 +38,14 @@ function raise(scores: Scores, page: number, score: number): void {
 export class Suggester {
   private readonly pages: Page[] = [];
   private readonly shapes: string[] = [];
-  private readonly folders: string[] = [];
+  /** Each page's folder and last segment, as numbers: comparing text would mean a trip to memory for each candidate. */
+  private readonly folders: number[] = [];
+  private readonly leaves: number[] = [];
+  private readonly names = new Map<string, number>();
   private readonly keys: string[] = [];
   private readonly byShape = new Map<string, number[]>();
-  private readonly spellings = new Trie();
+  private readonly spellings = new Spellings();
+  private readonly beginnings = new Trie();
   private readonly words = new WordIndex();
   /** The word index holds the pages, then the old URLs of pages. This gives the page of each old URL. */
   private readonly oldNames: number[] = [];
@@ -57,19 +63,16 @@ export class Suggester {
 
   /** Best first, and none when nothing is close. Never the URL that was asked. */
   suggest(url: AskedUrl): Suggestion[] {
-    if (url.path.length > 2 * LONGEST_KEY || this.pages.length === 0 || isScannerNoise(url.path)) return [];
+    if (url.path.length > LONGEST_PATH || this.pages.length === 0 || isScannerNoise(url.path)) return [];
     const segments = segmentsOf(url.path);
     const shape = shapeOf(segments);
     const scores = this.bySpelling(url, shape);
     const sure = Math.max(0, ...scores.values()) >= ONE_TYPO ? undefined : this.byLikeness(segments, shape, scores);
 
-    const ranked = [...scores]
-      .filter(([page, score]) => score >= LEAST_SCORE && !(this.keys[page] === url.key && this.isAsked(page, url)))
-      .filter(([page]) => !isOtherNumber(shape, this.shapes[page]!))
-      .sort((a, b) => b[1] - a[1] || this.keys[a[0]]!.length - this.keys[b[0]]!.length);
+    const ranked = this.topOf(scores, url, shape);
     const best = ranked[0]?.[1] ?? 0;
     if (best < TWO_TYPOS && best < this.scoreNeeded(url, segments)) return [];
-    return ranked.slice(0, MOST_SUGGESTIONS).map(([page, score], rank) => {
+    return ranked.map(([page, score], rank) => {
       const rival = ranked[rank === 0 ? 1 : 0]?.[1] ?? 0;
       const isCertain =
         rank === 0 && (page === sure || (rival < TWO_TYPOS && this.isSafeGuess(score, url, segments, page)));
@@ -86,10 +89,12 @@ export class Suggester {
       const shape = shapeOf(segments);
       const id = this.pages.push(page) - 1;
       this.shapes.push(shape);
-      this.folders.push(parentOf(shape));
+      this.folders.push(this.numberFor(`${parentOf(shape)}/`));
+      this.leaves.push(this.numberFor(leafOf(shape)));
       this.keys.push(url.key);
       this.byShape.set(shape, [...(this.byShape.get(shape)?.slice(0, MOST_SUGGESTIONS) ?? []), id]);
       this.spellings.add(withoutOldEnding(url.key), id);
+      this.beginnings.add(url.key, id);
       this.addWords(segments);
       yield;
     }
@@ -108,7 +113,12 @@ export class Suggester {
     const segments = segmentsOf(path);
     this.addWords(segments);
     this.oldNames.push(page);
-    this.moves.learn(shapeOf(segments), to, page);
+    this.moves.learn(shapeOf(segments), to, page, this.folders[page]!);
+  }
+
+  private numberFor(name: string): number {
+    if (!this.names.has(name)) this.names.set(name, this.names.size);
+    return this.names.get(name)!;
   }
 
   /**
@@ -128,7 +138,19 @@ export class Suggester {
     this.topFolders.add(topFolderOf(segments));
   }
 
+  private topOf(scores: Scores, url: AskedUrl, shape: string): [page: number, score: number][] {
+    const top: [number, number][] = [];
+    scores.forEach((score, page) => {
+      if (score < (top[MOST_SUGGESTIONS - 1]?.[1] ?? LEAST_SCORE)) return;
+      if (this.isAsked(page, url) || isOtherNumber(shape, this.shapes[page]!)) return;
+      top.splice(top.findLastIndex((held) => held[1] >= score) + 1, 0, [page, score]);
+      if (top.length > MOST_SUGGESTIONS) top.pop();
+    });
+    return top;
+  }
+
   private isAsked(page: number, url: AskedUrl): boolean {
+    if (this.keys[page] !== url.key) return false;
     const own = new AskedUrl(this.pages[page]!.url);
     return own.path === url.path && (own.query === '' || own.identity === url.identity);
   }
@@ -145,7 +167,7 @@ export class Suggester {
       if (!isOtherNumber(shape, this.shapes[value]!)) raise(scores, value, edits < 2 ? ONE_TYPO : TWO_TYPOS);
     }
     const start = key.replace(/(\.{3}|…|%[0-9a-f]{0,2})+$/i, '');
-    for (const page of (start.length > 5 && this.spellings.completions(start, MOST_SUGGESTIONS)) || []) {
+    for (const page of (start.length > 5 && this.beginnings.completions(start, MOST_SUGGESTIONS)) || []) {
       raise(scores, page, CUT_OFF * Math.min(1, (1.5 * start.length) / this.keys[page]!.length));
     }
     return scores;
@@ -154,8 +176,9 @@ export class Suggester {
   /** Adds scores by words and by what the rules teach. Returns the page to which the rules all but prove a move. */
   private byLikeness(segments: string[][], shape: string, scores: Scores): number | undefined {
     const likeness: Scores = new Map();
+    const leaf = this.names.get(leafOf(shape));
     let sure: number | undefined;
-    for (const { shape: moved, support, outOf } of this.moves.rewrites(shape)) {
+    for (const { shape: moved, support, outOf } of leaf === undefined ? [] : this.moves.rewrites(shape)) {
       const [page, twin] = this.byShape.get(moved) ?? [];
       if (page === undefined) continue;
       if (likeness.size === 0 && twin === undefined && support >= 3 && support >= 0.8 * outOf) sure = page;
@@ -175,38 +198,41 @@ export class Suggester {
       break;
     }
 
-    const leaf = shape.slice(shape.lastIndexOf('/') + 1);
-    for (const { document, score } of this.words.search(segments, likely)) {
-      const oldName = this.oldNames[document - this.pages.length];
+    this.words.search(segments, likely, (document, score) => {
+      const oldName = document < this.pages.length ? undefined : this.oldNames[document - this.pages.length];
       if (oldName !== undefined) raise(likeness, oldName, score * OLD_NAME);
-      else {
-        const isSameLeaf =
-          this.shapes[document]!.length - this.folders[document]!.length <= leaf.length + 1 &&
-          this.shapes[document]!.endsWith(leaf);
-        raise(likeness, document, Math.max(score + (isSameLeaf ? SAME_LEAF : 0), Number.MIN_VALUE));
-      }
-    }
-    for (const [page, score] of likeness) {
-      const share = (count: number = 0): number => count / (siblings!.rules + 1);
-      const folder = siblings
-        ? SIBLINGS_FOLDER * score * Math.sqrt(share(siblings.folders.get(this.folders[page]!)))
-        : 0;
-      raise(
-        scores,
-        page,
-        Math.min(score + folder + (siblings ? SIBLINGS_PAGE * share(siblings.pages.get(page)) : 0), 1.9),
-      );
-    }
+      else
+        raise(likeness, document, Math.max(score + (this.leaves[document] === leaf ? SAME_LEAF : 0), Number.MIN_VALUE));
+    });
+    likeness.forEach((score, page) => {
+      const bonus = siblings ? siblingBonus(siblings, page, this.folders[page]!, score) : 0;
+      raise(scores, page, Math.min(score + bonus, TWO_TYPOS - 0.1));
+    });
     return sure;
   }
 
   /** One wrong letter is no accident if it makes another version, year or word of the site. */
   private isSafeGuess(score: number, { key }: AskedUrl, segments: string[][], page: number): boolean {
-    if (score >= SAME_SHAPE) return true;
+    if (score >= SAME_SHAPE || score < ONE_TYPO) return score >= SAME_SHAPE;
     const digits = (text: string): string => text.replace(/\D/g, '');
     const hasNonWord = segments.flat().some((word) => word.length > 3 && !this.words.vocabulary.has(word));
-    return score >= ONE_TYPO && hasNonWord && digits(key) === digits(this.keys[page]!);
+    return hasNonWord && digits(key) === digits(this.keys[page]!);
   }
+}
+
+/** For being where the folder's other pages went, or beside them. */
+function siblingBonus(
+  { rules, pages, folders }: Readonly<Folder>,
+  page: number,
+  folder: number,
+  score: number,
+): number {
+  const [there, beside] = [pages.get(page) ?? 0, folders.get(folder) ?? 0];
+  return (SIBLINGS_PAGE * there) / (rules + 1) + SIBLINGS_FOLDER * score * Math.sqrt(beside / (rules + 1));
+}
+
+function leafOf(shape: string): string {
+  return shape.slice(shape.lastIndexOf('/') + 1);
 }
 
 function topFolderOf(segments: string[][]): string {
@@ -215,14 +241,9 @@ function topFolderOf(segments: string[][]): string {
 
 /** Item 1278 is no answer to a request for item 1277. */
 function isOtherNumber(asked: string, offered: string): boolean {
-  const number = /(?:^|\/)\d+$/;
-  return (
-    asked !== offered &&
-    asked.charCodeAt(asked.length - 1) < 58 &&
-    number.test(asked) &&
-    number.test(offered) &&
-    !offered.endsWith(number.exec(asked)![0])
-  );
+  if (asked.charCodeAt(asked.length - 1) > 57) return false;
+  const [a, b] = [leafOf(asked), leafOf(offered)];
+  return a !== b && /^\d+$/.test(a) && /^\d+$/.test(b);
 }
 
 function confidenceOf(score: number, rival: number): number {

@@ -1,3 +1,4 @@
+import { Spellings } from './spellings.js';
 import { Trie } from './trie.js';
 import { termsOf } from './words.js';
 
@@ -16,7 +17,8 @@ const STEM = 5;
 /** The words of a site's URLs, numbered. */
 export class Vocabulary {
   private readonly ids = new Map<string, number>();
-  private readonly spellings = new Trie();
+  private readonly spellings = new Spellings();
+  private readonly beginnings = new Trie();
   /** Runs of words written as one, as they look once their case is lost. */
   private readonly compounds = new Map<string, number[]>();
 
@@ -28,7 +30,10 @@ export class Vocabulary {
   learn(words: string[]): number[] {
     const terms = words.flatMap(termsOf).map((term) => {
       if (!this.ids.has(term)) {
-        if (!/^\d/.test(term)) this.spellings.add(term, this.ids.size);
+        if (!/^\d/.test(term) && term.length <= LONGEST_WORD) {
+          this.spellings.add(term, this.ids.size);
+          this.beginnings.add(term, this.ids.size);
+        }
         this.ids.set(term, this.ids.size);
       }
       return this.ids.get(term)!;
@@ -72,7 +77,7 @@ export class Vocabulary {
     if (guesses.length > 0) return guesses;
     // Another form of the same word, or a word that was cut off.
     for (let length = word.length; length >= Math.max(word.length === 4 ? 4 : STEM, 0.6 * word.length); length--) {
-      const terms = this.spellings.completions(word.slice(0, length), 4);
+      const terms = this.beginnings.completions(word.slice(0, length), 4);
       if (terms?.length !== 0) return as(terms ?? [], WEAK_GUESS);
     }
     return [];
@@ -86,8 +91,8 @@ export class Vocabulary {
     };
     let affixed: number[] = [];
     for (let at = 2; at <= word.length - 2; at++) {
-      const head = at < 3 ? undefined : termsFor(word.slice(0, at));
       const tail = word.length - at < 3 ? undefined : termsFor(word.slice(at));
+      const head = at >= 3 && (tail || word.length - at <= 3) ? termsFor(word.slice(0, at)) : undefined;
       if (head && tail) return [...head, ...tail];
       if (tail && at <= 3 && word.length - at >= 4) affixed = tail;
       else if (head && word.length - at <= 3 && at >= STEM && affixed.length === 0) affixed = head;

@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 
-const SLICE_MS = 5;
+const SLICE_MS = 4;
 const STEPS_PER_CLOCK_READ = 32;
 
 /** Lets long work share the event loop with requests: `if (pacer.due()) await pacer.pause()`. */

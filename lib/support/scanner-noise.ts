@@ -1,5 +1,5 @@
 /** Paths that only vulnerability scanners and browsers' own probing ask for. `*` is any text. */
-export const SCANNER_NOISE = [
+const SCANNER_NOISE = [
   '*/.*',
   '*/wp-*.php',
   '*/wp-admin*',
@@ -16,6 +16,8 @@ export const SCANNER_NOISE = [
   '/actuator*',
   '/autodiscover/*',
   '/owa/*',
+  '/server-status',
+  '/manager/html',
   '/apple-touch-icon*',
   '*.bak',
   '*.env',
@@ -25,10 +27,14 @@ export const SCANNER_NOISE = [
 
 /** Tests a whole path against patterns, in any letter case and in time linear in the path. */
 export function pathPatterns(patterns: string[]): (path: string) => boolean {
+  if (patterns.length === 0) return () => false;
   const pieces = patterns.map((pattern) => pattern.toLowerCase().split('*'));
+  // Most paths hold no pattern's longest piece, which one search shows.
+  const longest = pieces.map((parts) => parts.reduce((a, b) => (b.length > a.length ? b : a)));
+  const anyPiece = new RegExp(longest.map((piece) => piece.replace(/[^\w]/g, '\\$&')).join('|'));
   return (path) => {
     const text = path.toLowerCase();
-    return pieces.some((parts) => holdsInOrder(text, parts));
+    return anyPiece.test(text) && pieces.some((parts) => holdsInOrder(text, parts));
   };
 }
 

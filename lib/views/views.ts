@@ -1,25 +1,19 @@
 import type { Failure } from '../classify/answer.js';
 import type { ViewOptions } from '../classify/results.js';
-import type { Page } from '../suggestions/page.js';
+
 import { withDeadline } from '../support/deadline.js';
 import { locate } from '../support/locate.js';
 import type { Log } from '../support/log.js';
 import { BUILT_IN_VIEWS } from './built-in.generated.js';
 import { readFolder, withoutExtension, type Folder } from './folder.js';
+import { onlyPrintsText, shapeOf, skeletonOf, type Varying } from './skeleton.js';
 import { Templates, type Helpers } from './templates.js';
 import { wordingFor } from './wording.js';
 
 /** The variables of every view, beside `locals` and a result's `data`. */
-export interface ViewData {
+export interface ViewData extends Varying {
   status: number;
   title: string;
-  message: string;
-  path: string;
-  suggestions: Page[];
-  suggestedUrl?: string;
-  reference?: string;
-  controllerName?: string;
-  actionName?: string;
   exception?: unknown;
   [variable: string]: unknown;
 }
@@ -54,6 +48,8 @@ export class Views {
   private readonly reloads = process.env.NODE_ENV === 'development';
   private folders: Folder[] = [];
   private templates = this.builtIn;
+  /** Absent if the app's code, or a template's look at a value, may change a page from one request to the next. */
+  private readonly skeletons: Map<string, (data: Varying) => string> | undefined;
 
   constructor(
     private readonly settings: ViewSettings,
@@ -64,6 +60,9 @@ export class Views {
     this.read();
     for (const view of Object.values(settings.statusViews ?? {})) this.check({ view });
     this.check({ layout: settings.layout });
+    const sources = this.folders.flatMap(({ files }) => [...files.values()]);
+    const runsAppCode = settings.locals ?? settings.helpers ?? settings.render;
+    if (!runsAppCode && !this.reloads && sources.every(onlyPrintsText)) this.skeletons = new Map();
   }
 
   /** Throws if a named view or layout does not exist. Another engine's names cannot be checked. */
@@ -78,6 +77,7 @@ export class Views {
     const { title, message } = wordingFor(status);
     const own: ViewData = { status, title, message: failure.message ?? message, suggestedUrl, ...facts };
     try {
+      if (this.skeletons && !failure.data) return this.fillSkeleton(this.skeletons, failure, own);
       const { locals, render } = this.settings;
       const given = typeof locals === 'function' ? await withDeadline(locals(request), this.timeout, 'locals') : locals;
       const data = given || failure.data ? { ...given, ...own, ...failure.data } : own;
@@ -105,6 +105,13 @@ export class Views {
     const view = this.templates.find('view', name === undefined ? conventionalNames(failure.status) : [name]);
     const layout = failure.layout ?? (!view.isDocument && (this.settings.layout ?? DEFAULT_LAYOUT));
     return this.templates.page(view, layout === false ? undefined : this.templates.layout(layout), data);
+  }
+
+  private fillSkeleton(skeletons: Map<string, (data: Varying) => string>, failure: Failure, data: ViewData): string {
+    const key = `${failure.status} ${shapeOf(data)} ${failure.view} ${failure.layout}`;
+    let fill = skeletons.get(key);
+    if (!fill) skeletons.set(key, (fill = skeletonOf(data, (holed) => this.renderHandlebars(failure, holed))));
+    return fill(data);
   }
 
   private async renderElsewhere(failure: Failure, data: ViewData): Promise<string | undefined> {

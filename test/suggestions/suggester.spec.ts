@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { AskedUrl } from '../../lib/matching/asked-url.js';
 import { CERTAIN } from '../../lib/suggestions/page.js';
 import { Suggester } from '../../lib/suggestions/suggester.js';
-import { Trie } from '../../lib/suggestions/trie.js';
+import { Spellings } from '../../lib/suggestions/spellings.js';
 import { joined } from '../support/arbitraries.js';
 import { setOf } from '../support/rules.js';
 
@@ -101,12 +101,12 @@ it('finds exactly the keys within two edits', () => {
   const word = joined(['a', 'b', 'c', 'd'], 7);
   fc.assert(
     fc.property(fc.uniqueArray(word, { maxLength: 40 }), word, fc.nat(2), (keys, text, limit) => {
-      const trie = new Trie();
-      keys.forEach((key, at) => trie.add(key, at));
+      const spellings = new Spellings();
+      keys.forEach((key, at) => spellings.add(key, at));
       const expected = keys
         .map((key, value) => ({ value, edits: distance(key, text) }))
         .filter(({ edits }) => edits <= limit);
-      expect(trie.near(text, limit).sort((a, b) => a.value - b.value)).toEqual(expected);
+      expect(spellings.near(text, limit).sort((a, b) => a.value - b.value)).toEqual(expected);
     }),
     { seed: 20, numRuns: 1000 },
   );

@@ -14,10 +14,10 @@ export interface Element {
 }
 
 interface StreamingParser extends xml2js.Parser {
-  saxParser: { line: number; write(chunk: string): void; close(): void };
+  saxParser: { line: number; tag: Pick<Element, 'attributes'>; write(chunk: string): void };
 }
 
-const CHUNK = 32_768;
+const CHUNK = 16_384;
 const DEEPEST = 64;
 // Wrapping the file in one more element lets it be a bare list.
 const WRAPPER = 'seo-errors-file';
@@ -38,13 +38,20 @@ export async function* readElements(
     const name = tag.slice(tag.indexOf(':') + 1).toLowerCase();
     const line = parser.saxParser.line + 1;
     if (open.length > DEEPEST) throw new FileError(file, line, `elements are nested more than ${DEEPEST} deep`);
-    open.push({ name, line, depth: open.length - 1, attributes: {}, text: '', children: [] });
+    open.push({
+      name,
+      line,
+      depth: open.length - 1,
+      attributes: parser.saxParser.tag.attributes,
+      text: '',
+      children: [],
+    });
     return 'element';
   }
 
-  function onClose(_path: string, _siblings: unknown, node: { $?: Record<string, string>; _?: string } | ''): null {
+  function onClose(_path: string, _siblings: unknown, node: { _?: string } | ''): null {
     const element = open.pop()!;
-    if (node !== '') Object.assign(element, { attributes: node.$ ?? {}, text: node._?.trim() ?? '' });
+    if (node !== '') element.text = node._?.trim() ?? '';
     if (failure) return null;
     if (element.depth < 0 && element.text !== '') {
       failure = new FileError(
@@ -59,6 +66,8 @@ export async function* readElements(
 
   const parser = new xml2js.Parser({
     explicitCharkey: true,
+    // They are taken from the open tag, which spares a slow copy of each.
+    ignoreAttrs: true,
     tagNameProcessors: [onOpen],
     validator: onClose,
   }) as StreamingParser;
