@@ -11,8 +11,9 @@ const program = new Command('npm run bench --')
   .option('--pages <file>', 'its live pages')
   .option('--regexes <file>', 'a file of regex rules, in place of generated ones')
   .option('--platforms <name...>', 'the platforms to compare on', ['express', 'fastify'])
-  .option('--rounds <n>', 'runs of each case', Number, 15)
-  .option('--seconds <n>', 'the length of a run', Number, 1)
+  .option('--starts <n>', 'times that the servers are started anew', Number, 4)
+  .option('--rounds <n>', 'runs of each case after each start', Number, 10)
+  .option('--seconds <n>', 'the length of a run', Number, 0.4)
   .parse();
 
 console.log(`Node ${process.versions.node}, ${cpus().length} x ${cpus()[0].model}`);

@@ -1,3 +1,4 @@
+import { cpus } from 'node:os';
 import { loadRules } from '../dist/esm/formats/load-rules.js';
 import { encodePath } from '../dist/esm/matching/location.js';
 import { generateMoves, mapFile, scratchFile } from './data.mjs';
@@ -8,22 +9,25 @@ import { pin, startNest, startNginx } from './sides.mjs';
 const BROWSER = 'text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8';
 
 /** Runs every case once a round, so that a slow spell of the machine falls on all sides alike. */
-async function compare(cases, { rounds, seconds }) {
+async function measure(cases, rates, { rounds, seconds }) {
   const servers = new Set(cases.map(({ server }) => server));
   for (const { pid } of servers) pin(pid, 0);
-  for (const { server, requests, status } of cases) await load(server.port, requests, status, 3);
-  const rates = new Map(cases.map(({ name }) => [name, []]));
+  pin(process.pid, 1);
+  for (const { server, requests, status } of cases) await load(server.port, requests, status, 2.5);
   for (let round = 0; round < rounds; round++) {
     for (const { name, server, requests, status } of round % 2 ? cases.toReversed() : cases) {
-      rates.get(name).push(await load(server.port, requests, status, seconds));
+      (rates[name] ??= []).push(await load(server.port, requests, status, seconds));
     }
   }
+  pin(process.pid, `0-${cpus().length - 1}`);
   await Promise.all([...servers].map((server) => server.stop()));
-  const ratio = (name, base) =>
-    Number(median(rates.get(name).map((rate, at) => rate / rates.get(base)[at])).toFixed(2));
+}
+
+function print(cases, rates) {
+  const ratio = (name, base) => Number(median(rates[name].map((rate, at) => rate / rates[base][at])).toFixed(2));
   const row = ({ name, against = [] }) => ({
-    'requests/s': Math.round(median(rates.get(name))),
-    ...Object.fromEntries(against.filter((base) => rates.has(base)).map((base) => [`x ${base}`, ratio(name, base)])),
+    'requests/s': Math.round(median(rates[name])),
+    ...Object.fromEntries(against.filter((base) => rates[base]).map((base) => [`x ${base}`, ratio(name, base)])),
   });
   console.table(Object.fromEntries(cases.map((it) => [it.name, row(it)])));
 }
@@ -60,15 +64,12 @@ export async function benchThroughput(settings) {
   const healthy = () => ({ requests: requestsFor(['/healthy'], '*/*'), status: 200 });
   const against = ['stock 404', 'hand-written page'];
 
-  for (const platform of settings.platforms) {
+  async function startCases(platform) {
     const [stock, ours] = [await startNest(platform, 'stock'), await startNest(platform, 'ours', { descriptors })];
     const suggesting = await startNest(platform, 'ours', { descriptors, pages });
     const filter = platform === 'express' && (await startNest(platform, 'filter'));
     const nginx = platform === 'express' && (await startNginx(moves));
-    pin(process.pid, 1);
-    console.log(
-      `\n${platform}, ${moves.length} rules, journal on${nginx === undefined ? ' (nginx is not installed)' : ''}`,
-    );
+    if (nginx === undefined) console.log('nginx is not on the PATH, so there is no outside reference');
     const cases = [
       { name: 'hand-written page', server: filter, ...dead(BROWSER), against: ['stock 404'] },
       { name: 'HTML 404', server: ours, ...dead(BROWSER), against },
@@ -77,13 +78,19 @@ export async function benchThroughput(settings) {
       { name: 'JSON 404', server: ours, ...dead('*/*'), against: ['stock 404'] },
       { name: '404 with suggestions', server: suggesting, ...dead(BROWSER), against: ['stock 404'] },
       { name: 'stock 200', server: stock, ...healthy() },
-      { name: '200', server: ours, ...healthy(), against: ['stock 200'] },
+      { name: 'healthy 200', server: ours, ...healthy(), against: ['stock 200'] },
       { name: 'nginx map 301', server: nginx, ...moved(), against: ['stock 404'] },
     ];
-    await compare(
-      cases.filter(({ server }) => server),
-      settings,
-    );
-    pin(process.pid, '0-1');
+    return cases.filter(({ server }) => server);
+  }
+
+  for (const platform of settings.platforms) {
+    console.log(`\n${platform}, ${moves.length} rules, journal on`);
+    const rates = {};
+    let cases;
+    // Two processes of the same program differ by several percent for as long as they live.
+    for (let start = 0; start < settings.starts; start++)
+      await measure((cases = await startCases(platform)), rates, settings);
+    print(cases, rates);
   }
 }
