@@ -27,7 +27,7 @@ export const ALERT_SHAPE: Shape<AlertOptions> = {
   },
 };
 
-export const SEND_TIMEOUT_MS = 10_000;
+const SEND_TIMEOUT_MS = 10_000;
 const LIMITS = { maxEntries: 1_000, retentionMs: Infinity };
 const AT_ONCE_PER_DIGEST = 10;
 const KINDS_REMEMBERED = 1_000;
@@ -64,7 +64,7 @@ export abstract class AlertReporter implements Reporter {
     await Promise.all(this.sending);
   }
 
-  protected abstract send(alert: Alert): Promise<unknown>;
+  protected abstract send(alert: Alert, signal: AbortSignal): Promise<unknown>;
 
   private gather(entry: ErrorEntry | MissEntry): void {
     this.totals[entry.kind] += entry.count;
@@ -97,17 +97,22 @@ export abstract class AlertReporter implements Reporter {
     this.deliver({ subject, lines }, () => [...errors, ...misses].forEach((entry) => this.gather(entry)));
   }
 
-  /** What could not be sent goes into the next digest. */
-  private deliver({ subject, lines }: Alert, keep: () => void): void {
-    const alert = { subject: clip(oneLine(subject), 150), lines: lines.map((line) => clip(oneLine(line), 500)) };
-    const sent: Promise<void> = (async () =>
-      void (await withDeadline(this.send(alert), SEND_TIMEOUT_MS, 'The receiver')))()
-      .catch((error: unknown) => {
-        this.log.fault(`${this.constructor.name} could not send an alert`, error);
-        keep();
-      })
-      .finally(() => this.sending.delete(sent));
+  private deliver(alert: Alert, keep: () => void): void {
+    const sent: Promise<void> = this.trySending(alert, keep).finally(() => this.sending.delete(sent));
     this.sending.add(sent);
+  }
+
+  /** What could not be sent is kept for the next digest. */
+  private async trySending({ subject, lines }: Alert, keep: () => void): Promise<void> {
+    const alert = { subject: clip(oneLine(subject), 150), lines: lines.map((line) => clip(oneLine(line), 500)) };
+    const giveUp = new AbortController();
+    try {
+      await withDeadline(this.send(alert, giveUp.signal), SEND_TIMEOUT_MS, 'The receiver');
+    } catch (error) {
+      giveUp.abort();
+      this.log.fault(`${this.constructor.name} could not send an alert`, error);
+      keep();
+    }
   }
 }
 

@@ -1,5 +1,5 @@
 import { checkShape, type Check } from '../support/shape.js';
-import { ALERT_SHAPE, AlertReporter, SEND_TIMEOUT_MS, type Alert, type AlertOptions } from './alert-reporter.js';
+import { ALERT_SHAPE, AlertReporter, type Alert, type AlertOptions } from './alert-reporter.js';
 
 export interface WebhookReporterOptions extends AlertOptions {
   url: string;
@@ -20,7 +20,7 @@ export class WebhookReporter extends AlertReporter {
     this.url = options.url;
   }
 
-  protected async send({ subject, lines }: Alert): Promise<void> {
+  protected async send({ subject, lines }: Alert, signal: AbortSignal): Promise<void> {
     // Slack reads <…> as a link or a mention even with its formatting off.
     const text = [subject, ...lines]
       .join('\n')
@@ -32,7 +32,7 @@ export class WebhookReporter extends AlertReporter {
       headers: { 'content-type': 'application/json' },
       body: JSON.stringify({ text, mrkdwn: false, unfurl_links: false, unfurl_media: false }),
       redirect: 'error',
-      signal: AbortSignal.timeout(SEND_TIMEOUT_MS),
+      signal,
     });
     await response.body?.cancel();
     if (!response.ok) throw new Error(`the webhook answered ${response.status}`);

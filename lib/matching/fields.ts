@@ -72,8 +72,14 @@ export function readText(value: unknown, field: string): string {
 }
 
 export function statusNamed(text: string): Status | undefined {
-  // Spreadsheets write `301.0`, and people write `301 Moved Permanently`.
-  return STATUSES.get(text) ?? STATUSES.get(/^(\d{3})(?:[.,]0+$|\s)/.exec(text)?.[1] ?? plainName(text));
+  // People write `301 Moved Permanently`.
+  return STATUSES.get(text) ?? STATUSES.get(/^(\d{3})\s/.exec(text)?.[1] ?? plainWord(text));
+}
+
+/** Spreadsheets write a whole number as `301.0`, `301,0` or `3.01E+02`. */
+function plainWord(text: string): string {
+  const number = text.normalize('NFKC').replace(',', '.');
+  return /^\d/.test(number) ? String(Number(number)) : plainName(text);
 }
 
 export function readStatus(value: unknown): Status {
@@ -93,7 +99,7 @@ export function readMatchKind(value: unknown): MatchKind {
 }
 
 export function flagNamed(text: string): boolean | undefined {
-  return FLAGS.get(text.toLowerCase());
+  return FLAGS.get(text) ?? FLAGS.get(plainWord(text));
 }
 
 export function readFlag(value: unknown, field: string, fallback: boolean = false): boolean {
@@ -107,6 +113,7 @@ export function readPosition(value: unknown): number | undefined {
   if (typeof value === 'number' && Number.isFinite(value)) return value;
   const text = readText(value, 'position');
   if (text === '') return undefined;
-  if (!Number.isFinite(Number(text))) throw invalid(`position must be a number, not "${text}"`);
-  return Number(text);
+  const position = Number(text.normalize('NFKC'));
+  if (!Number.isFinite(position)) throw invalid(`position must be a number, not "${text}"`);
+  return position;
 }

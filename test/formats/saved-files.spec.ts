@@ -35,6 +35,7 @@ it.each<[string, string | Buffer, string?]>([
     'columns in any place',
     'Notes,New Url,Status Code,Old Url\n"two\nlines",/coffee,,/café\n,/c,302,"/a,b"\n,-,410,/dead',
   ],
+  ['numbers as a spreadsheet writes them', 'from;to;code\n/café;/coffee;3,01E+02\n/a,b;/c;３０２\n/dead;;410,0'],
   ['a bare XML list', XML, 'map.xml'],
   [
     'XML with any root, in any case',
@@ -71,6 +72,11 @@ it('counts lines across chunks and cells of several lines', async () => {
     8000,
     [expect.stringMatching(/^8002 .*no target/)],
   ]);
+});
+
+it('takes a third column of remarks for no status', async () => {
+  const set = await load('a.csv', '/a,/b,checked\n/c,/d,ask marketing');
+  expect([set.rules.length, set.problems]).toEqual([2, []]);
 });
 
 it('reports a header that it does not know, and reads the columns by position', async () => {

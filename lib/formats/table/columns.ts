@@ -30,7 +30,7 @@ const NAMES = {
 };
 
 export type Column = keyof typeof NAMES;
-export type Columns = Partial<Record<Column, number>>;
+type Columns = Partial<Record<Column, number>>;
 export type Cells = Partial<Record<Column, string>>;
 
 /** Where each known column is, if this row is a header. */
@@ -44,8 +44,4 @@ export function readHeader(cells: string[]): Columns | undefined {
   }
   const answers = columns.redirect ?? columns.type ?? columns.status ?? columns.kind;
   return columns.path !== undefined && answers !== undefined ? columns : undefined;
-}
-
-export function columnsInOrder(order: Column[], first: number = 0): Columns {
-  return Object.fromEntries(order.map((column, at) => [column, first + at]));
 }
