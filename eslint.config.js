@@ -19,7 +19,7 @@ export default defineConfig(
     },
   },
   {
-    files: ['lib/{support,matching,formats,suggestions,cli}/**/*.ts'],
+    files: ['lib/{support,matching,formats,suggestions,audit,cli}/**/*.ts'],
     rules: {
       'no-restricted-imports': [
         'error',
