@@ -2,7 +2,7 @@
 import { loadRules } from '../dist/esm/formats/load-rules.js';
 import { AskedUrl } from '../dist/esm/matching/asked-url.js';
 import { resolve } from '../dist/esm/matching/chain.js';
-import { examplesOf } from '../dist/esm/matching/findings.js';
+import { examplesOf } from '../dist/esm/matching/examples.js';
 import { RedirectMap } from '../dist/esm/matching/redirect-map.js';
 import { median, seeded } from './random.mjs';
 

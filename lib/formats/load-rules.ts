@@ -14,7 +14,7 @@ export interface DescriptorFile {
   ignoreHost?: boolean;
 }
 
-export interface LoadOptions {
+interface LoadOptions {
   signal?: AbortSignal;
   onProgress?: (rulesRead: number) => void;
 }

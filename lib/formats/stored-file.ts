@@ -6,7 +6,7 @@ import { checkVersion, FileError } from './reader.js';
 import { readText } from './text/read-text.js';
 
 /** A JSON file that this package writes: `{ format, version, [list]: [...] }`. */
-export interface StoredFormat {
+interface StoredFormat {
   format: string;
   list: string;
 }

@@ -1,7 +1,9 @@
+import type { RawDescriptor } from '../matching/fields.js';
 import { RuleError, unsupported } from '../matching/problem.js';
 import type { Entry } from './reader.js';
 
-const WHOLE_SITE = /^(\^?\/?(\(?\.[*+]\)?)?\$?|\^\/\(\.\*\)\$)$/;
+const WHOLE_SITE = /^\^?\/?(\(?\.[*+]\)?)?\$?$/;
+const AFTER_NAMED_SERVERS = 1e10;
 
 /**
  * Binds a rule to the names of the server block that it stands in. A file's only block answers every host, as it does
@@ -9,16 +11,14 @@ const WHOLE_SITE = /^(\^?\/?(\(?\.[*+]\)?)?\$?|\^\/\(\.\*\)\$)$/;
  */
 export function* forEachHost(entry: Entry, names: string[], serverCount: number): Generator<Entry> {
   const { line, descriptor } = entry;
-  const isBound = !(descriptor instanceof RuleError) && (serverCount > 1 || WHOLE_SITE.test(String(descriptor.path)));
-  if (!isBound || names.length === 0 || names.includes('_')) {
-    yield entry;
-    return;
-  }
-  for (const host of new Set(names)) {
-    const isWildcard = /^[.~]|[*?]/.test(host) || host === '';
-    yield {
-      line,
-      descriptor: isWildcard ? unsupported(`"${host}" is not the name of one host`) : { ...descriptor, host },
-    };
-  }
+  const isDefault = names.includes('_');
+  if (descriptor instanceof RuleError || names.length === 0) yield entry;
+  else if (serverCount < 2 && (isDefault || !WHOLE_SITE.test(String(descriptor.path)))) yield entry;
+  else if (isDefault)
+    yield { line, descriptor: { ...descriptor, position: AFTER_NAMED_SERVERS + Number(descriptor.position) } };
+  else for (const host of new Set(names)) yield { line, descriptor: boundTo(host, descriptor) };
+}
+
+function boundTo(host: string, descriptor: RawDescriptor): Entry['descriptor'] {
+  return /^([.~]|$)|[*?]/.test(host) ? unsupported(`"${host}" is not the name of one host`) : { ...descriptor, host };
 }

@@ -2,7 +2,7 @@ import type { AskedUrl } from './asked-url.js';
 import type { Resolution } from './chain.js';
 import { ruleId } from './rule.js';
 
-export interface Explanation {
+interface Explanation {
   url: string;
   status: number;
   location?: string;

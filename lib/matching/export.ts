@@ -1,6 +1,6 @@
 import { resolve } from './chain.js';
 import type { Descriptor } from './descriptor.js';
-import { examplesOf } from './findings.js';
+import { examplesOf } from './examples.js';
 import type { RedirectMap } from './redirect-map.js';
 import { toDescriptor, type Rule } from './rule.js';
 import { pathKey } from './normalise.js';

@@ -4,7 +4,7 @@ import { canonicalPath, trimSlashes } from './normalise.js';
 import { invalid } from './problem.js';
 import { escapeRegex } from './regex-syntax.js';
 
-export interface Pattern {
+interface Pattern {
   regex: string;
   /** The name of each group, in order. */
   names: string[];

@@ -1,8 +1,9 @@
 import { AskedUrl } from './asked-url.js';
 import { compileRule } from './compile.js';
+import { examplesOf } from './examples.js';
 import type { RawDescriptor } from './fields.js';
 import { LiteralIndex } from './literal-index.js';
-import { matchRule, type Match } from './match-rule.js';
+import { locationOf, matchRule, type Match } from './match-rule.js';
 import { byPrecedence } from './precedence.js';
 import { RuleError, type Problem } from './problem.js';
 import { ProgramIndex } from './program-index.js';
@@ -33,7 +34,8 @@ export class RuleSet {
     try {
       if (descriptor instanceof RuleError) throw descriptor;
       const rule = compileRule(descriptor, { file: this.file, line }, this.rules.length);
-      if (redirectsToItself(rule)) throw new RuleError('loop', `${sourceOf(rule)} redirects to itself`);
+      if (redirectsToItself(rule))
+        throw new RuleError('loop', `${sourceOf(rule)} redirects to itself, or changes only the scheme`);
       if (this.ignoreHost) rule.host = '';
       this.index(rule);
       return rule;
@@ -92,9 +94,19 @@ function refuseDuplicate(earlier: Rule, rule: Rule): void {
 }
 
 function redirectsToItself(rule: Rule): boolean {
-  if (rule.program || rule.status === 410 || rule.redirect === undefined) return false;
+  if (rule.status === 410 || rule.redirect === undefined) return false;
+  if (rule.program) return copiesEveryPath(rule);
   if (!/[%?#:]/.test(rule.redirect)) return rule.redirect === rule.path && !rule.query;
   const target = new AskedUrl(rule.redirect, rule.host);
   if (target.path !== rule.path || target.authority !== rule.host) return false;
   return target.identity === new AskedUrl(sourceOf(rule)).identity;
+}
+
+/** As the usual rule from http to https does. Loaded, it would stand in the way of every rule after it. */
+function copiesEveryPath(rule: Rule): boolean {
+  if (rule.program!.template!.parts.some((part) => typeof part === 'string' && part !== '/')) return false;
+  const examples = examplesOf(rule);
+  const isCopied = (url: AskedUrl): boolean =>
+    url.follow(locationOf(matchRule(rule, url)!, true)!)?.identity === url.identity;
+  return examples.length > 0 && examples.every(isCopied);
 }

@@ -74,8 +74,8 @@ it('counts lines across chunks and cells of several lines', async () => {
   ]);
 });
 
-it('takes a third column of remarks for no status', async () => {
-  const set = await load('a.csv', '/a,/b,checked\n/c,/d,ask marketing');
+it.each(['', 'Old,New,Status\n'])('takes a column of remarks for no status (%#)', async (header) => {
+  const set = await load('a.csv', `${header}/a,/b,checked\n/c,/d,ask marketing`);
   expect([set.rules.length, set.problems]).toEqual([2, []]);
 });
 

@@ -159,6 +159,25 @@ it.each([
 });
 
 it.each([
+  ['_redirects', 'http://site.test/* https://site.test/:splat 301!\n/a /b'],
+  [
+    'a.conf',
+    'server { listen 80; server_name site.test; return 301 https://site.test$request_uri; } server { server_name site.test; rewrite ^/a$ /b permanent; }',
+  ],
+  [
+    'a.conf',
+    'server { listen 80 default_server; return 301 https://site.test$request_uri; } server { server_name site.test; rewrite ^/a$ /b permanent; }',
+  ],
+  [
+    'a.conf',
+    '<VirtualHost *:80>\nServerName site.test\nRedirect 301 / https://site.test/\n</VirtualHost>\n<VirtualHost *:443>\nServerName site.test\nRedirect 301 /a /b\n</VirtualHost>',
+  ],
+  ['.htaccess', 'RewriteRule ^(.*)$ https://%{HTTP_HOST}/$1 [R,L]\nRedirect 301 /a /b'],
+])('lets no rule from http to https hide the others: %s %j', async (name, text) => {
+  expect(answer(await read(name, text), '/a')).toBe('301 /b');
+});
+
+it.each([
   ['.htaccess', '<If "%{HTTP_HOST} == \'a\'">\nRedirect /a /b\n</If>', /^2 .*condition/],
   ['.htaccess', 'RewriteRule ^a$ http://b.example/ [P]', /proxy/],
   ['.htaccess', 'RewriteEngine off\nRewriteRule ^a$ /b [R]', /off/],

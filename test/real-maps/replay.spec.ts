@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { loadRules } from '../../lib/formats/load-rules.js';
 import { WRITERS } from '../../lib/formats/write.js';
 import { toDescriptors } from '../../lib/matching/export.js';
-import { examplesOf } from '../../lib/matching/findings.js';
+import { examplesOf } from '../../lib/matching/examples.js';
 import { eachOverHttp, request } from '../support/http.js';
 import { startSample } from '../support/process.js';
 import { linesOf, realMap } from '../support/real-maps.js';

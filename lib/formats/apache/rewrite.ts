@@ -3,7 +3,7 @@ import { invalid, unsupported } from '../../matching/problem.js';
 import { withLeadingSlash } from '../shared-rules.js';
 import { regexTarget } from './alias.js';
 
-export interface RewriteContext {
+interface RewriteContext {
   /** In .htaccess a pattern sees the path without its leading slash. */
   perDirectory: boolean;
   base: string;

@@ -1,6 +1,6 @@
 import { unsupported } from '../../matching/problem.js';
 
-export interface NginxTarget {
+interface NginxTarget {
   /** As a regex rule's target. */
   redirect: string;
   /** Whether the target names the request's query. */

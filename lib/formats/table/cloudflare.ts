@@ -1,4 +1,4 @@
-import { flagNamed, readFlag, type RawDescriptor } from '../../matching/fields.js';
+import { readFlag, type RawDescriptor } from '../../matching/fields.js';
 import { unsupported } from '../../matching/problem.js';
 import { everythingUnder } from '../shared-rules.js';
 import type { Cells, Column } from './columns.js';
@@ -15,9 +15,8 @@ export const CLOUDFLARE_COLUMNS: Column[] = [
 
 export function looksLikeCloudflare([source = '', target = '', , ...flags]: string[]): boolean {
   if (!/^https?:/i.test(target)) return false;
-  if (flags.length > 1 && flags.every((flag) => flag === '' || flagNamed(flag) !== undefined)) {
-    if (flags.some((flag) => flag !== '') && !source.startsWith('/')) return true;
-  }
+  const given = flags.filter((flag) => flag !== '');
+  if (!source.startsWith('/') && given.length > 0 && given.every((flag) => /^(true|false)$/i.test(flag))) return true;
   return /^([a-z\d-]+\.)+(?!php|aspx?|html?|jsp|cfm|cgi)[a-z]{2,}\//i.test(source);
 }
 
@@ -30,5 +29,5 @@ export function cloudflareRule(cells: Cells, fields: RawDescriptor): RawDescript
   const path = /^(https?:|\/|$)/i.test(source) ? source : `https://${source}`;
   const rule = { ...fields, path, caseSensitive: true, preserveQuery: fields.preserveQuery ?? false };
   if (!readFlag(cells.subpathMatching, 'subpath_matching')) return { ...rule, position: 0 };
-  return everythingUnder(rule, readFlag(cells.preservePathSuffix, 'preserve_path_suffix', true));
+  return everythingUnder(rule, readFlag(cells.preservePathSuffix, 'preserve_path_suffix'));
 }

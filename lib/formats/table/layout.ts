@@ -18,6 +18,7 @@ export interface Layout {
 }
 
 const ROWS_LOOKED_AT = 30;
+const MEANINGFUL = /^(\d|\/|https?:|(in)?active$|(dis|en)abled$|rewrite$|proxy$|pass$|random$|nothing$)/i;
 const A_URL = /^(\^?\/|https?:)|^[\w.-]+\//i;
 
 export function findLayout(file: string, allRows: Row[], dialect: Dialect | undefined): Layout {
@@ -27,7 +28,16 @@ export function findLayout(file: string, allRows: Row[], dialect: Dialect | unde
     if (!columns) continue;
     const isCloudflare = (columns.subpathMatching ?? columns.includeSubdomains) !== undefined;
     return {
-      columns: Object.entries(columns) as Layout['columns'],
+      columns: (Object.entries(columns) as Layout['columns']).filter(
+        ([column, at]) =>
+          !(
+            ['status', 'kind'].includes(column) &&
+            holdsRemarks(
+              allRows.filter((row) => row.line > line),
+              at,
+            )
+          ),
+      ),
       dialect: dialect ?? (isCloudflare ? 'cloudflare' : columns.regex === undefined ? 'plain' : 'wordpress'),
       headerLine: line,
       needsSlash: false,
@@ -52,10 +62,7 @@ function layoutByPosition(file: string, rows: Row[], given: Dialect | undefined)
   const dialect =
     given ?? (looksLikeWordPress(cells) ? 'wordpress' : looksLikeCloudflare(cells) ? 'cloudflare' : 'plain');
 
-  const third = candidates.map((row) => row.cells[first + 2] ?? '').filter((cell) => cell !== '');
-  const holdsRemarks =
-    third.length > 0 && !third.some((cell) => statusNamed(cell) ?? /^(\d{3}$|\/|https?:)/i.test(cell));
-  const plain: Column[] = holdsRemarks ? ['path', 'redirect'] : ['path', 'redirect', 'type'];
+  const plain: Column[] = holdsRemarks(candidates, first + 2) ? ['path', 'redirect'] : ['path', 'redirect', 'type'];
   const order = { plain, wordpress: WORDPRESS_COLUMNS, cloudflare: CLOUDFLARE_COLUMNS }[dialect];
   const firstRule = rows.findIndex((row) => row === candidates[0] || A_URL.test(row.cells[0]!));
   return {
@@ -64,4 +71,10 @@ function layoutByPosition(file: string, rows: Row[], given: Dialect | undefined)
     headerLine: rows[firstRule - 1]?.line ?? 0,
     needsSlash: withUrl !== undefined && withUrl !== candidates[0],
   };
+}
+
+/** Whether a column that might give the status holds notes such as "done" or "PDF". One odd value is a mistake, not notes. */
+function holdsRemarks(rows: Row[], at: number): boolean {
+  const values = rows.map(({ cells }) => cells[at] ?? '').filter((cell) => cell !== '');
+  return values.length > 1 && !values.some((cell) => statusNamed(cell) ?? MEANINGFUL.test(cell));
 }
