@@ -1,4 +1,4 @@
-import { Inject, Module, type DynamicModule, type FactoryProvider, type NestModule } from '@nestjs/common';
+import { Inject, Module, type DynamicModule, type NestModule } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import { RuleStore } from '../lookup/rule-store.js';
 import type { AsyncOptions } from '../module/options.js';
@@ -45,7 +45,7 @@ export class SeoErrorsAdminModule implements NestModule {
       imports,
       controllers: [controllerAt(path, guards)],
       providers: [
-        { provide: SETTINGS, useFactory: useFactory as FactoryProvider['useFactory'], inject },
+        { provide: SETTINGS, useFactory, inject },
         {
           provide: Dashboard,
           inject: [SETTINGS, { token: Runtime, optional: true }],

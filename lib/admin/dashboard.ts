@@ -14,7 +14,8 @@ import { dismissError, errorScreen, errorsScreen } from './screens/errors.js';
 import { confirmImport, importScreen, previewImport } from './screens/import.js';
 import { ignoreMiss, markMissGone, missesScreen, redirectMiss, restoreMiss } from './screens/misses.js';
 import { previewsScreen } from './screens/previews.js';
-import { deleteRule, exportRules, ruleScreen, rulesScreen, saveRuleForm, testerScreen } from './screens/rules.js';
+import { deleteRule, exportRules, ruleScreen, rulesScreen, saveRuleForm } from './screens/rules.js';
+import { testerScreen } from './screens/tester.js';
 import type { Action, Outcome, Screen, Visit } from './screens/screen.js';
 import { ADMIN_VIEWS } from './views.generated.js';
 

@@ -47,6 +47,8 @@ export abstract class AlertReporter implements Reporter {
   protected constructor(private readonly digestSeconds: number = 900) {}
 
   report(event: SeoEvent): void {
+    // An app's tests start it many times with the same reporter.
+    this.isClosed = false;
     const entry = entryFor(event, isScannerNoise);
     if (entry?.kind !== 'error' && entry?.kind !== 'miss') return;
     this.digestLater();

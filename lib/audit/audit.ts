@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { Client, type Hop, type Trip } from './client.js';
 
-export interface AuditOptions {
+interface AuditOptions {
   concurrency: number;
   timeoutMs: number;
   onProgress: (done: number) => void;

@@ -3,7 +3,7 @@ import type { HttpAdapterHost } from '@nestjs/core';
 import type { Handlings } from '../handle-error/handlings.js';
 import type { Pipeline } from '../pipeline.js';
 import { Exchange, type PlatformRequest } from '../send/exchange.js';
-import { markedRoute } from './route-marker.js';
+import { markedRoute } from '../routes/route-marker.js';
 
 /** Takes whatever none of the app's own filters catch. */
 @Catch()

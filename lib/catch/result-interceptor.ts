@@ -4,7 +4,7 @@ import { isObservable, map, type Observable } from 'rxjs';
 import { toException } from '../classify/result-exception.js';
 import { Result } from '../classify/results.js';
 import { isThenable } from '../support/deadline.js';
-import type { Handler, Route } from './routes.js';
+import type { Handler, Route } from '../routes/routes.js';
 
 // Throwing is what works beside @HttpCode, @Render, @Redirect and @Res.
 function throwIfResult(value: unknown): unknown {

@@ -44,7 +44,7 @@ export interface ErrorEntry extends Counted {
 }
 
 /** A rule's hits, keyed by its id, or a path that the owner ignores. */
-export interface PlainEntry extends Counted {
+interface PlainEntry extends Counted {
   kind: 'rule' | 'ignored';
 }
 

@@ -26,14 +26,17 @@ export abstract class RuleStore extends DescriptorRepository {
   rules: RuleSet | undefined;
   stored: StoredRule[] = [];
   protected log: Log | undefined;
-  protected readonly closing = new AbortController();
+  protected closing = new AbortController();
   private onChange: (() => void) | undefined;
 
   protected constructor(readonly name: string) {
     super();
   }
 
+  /** May follow close(), as an app's tests start it many times with the same options. */
   async open(log: Log, onChange: () => void): Promise<void> {
+    this.closing = new AbortController();
+    this.rules = undefined;
     this.log = log;
     this.onChange = onChange;
     await this.start();

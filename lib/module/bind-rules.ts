@@ -1,5 +1,5 @@
 import { ContextIdFactory } from '@nestjs/core';
-import type { Route } from '../catch/routes.js';
+import type { Route } from '../routes/routes.js';
 import type { BoundRule, Handling } from '../handle-error/error-rules.js';
 import type { ExceptionHandler, HandleErrorOptions } from '../handle-error/handle-error.decorator.js';
 import { orderedRules } from '../handle-error/rule-order.js';

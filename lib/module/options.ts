@@ -31,7 +31,7 @@ export interface SeoErrorsOptions extends ViewSettings, PageSettings {
 }
 
 export interface AsyncOptions<Options> extends Pick<ModuleMetadata, 'imports'>, Pick<FactoryProvider, 'inject'> {
-  useFactory: (...dependencies: never[]) => Options | Promise<Options>;
+  useFactory: FactoryProvider<Options>['useFactory'];
 }
 
 const FILE_SHAPE = {

@@ -15,8 +15,8 @@ import { mountForcedRules } from '../catch/forced-rules.js';
 import { GlobalFilter } from '../catch/global-filter.js';
 
 import { interceptResults } from '../catch/result-interceptor.js';
-import { routeMarker } from '../catch/route-marker.js';
-import { findRoutes } from '../catch/routes.js';
+import { routeMarker } from '../routes/route-marker.js';
+import { findRoutes } from '../routes/routes.js';
 import { catchUnmatchedRoutes } from '../catch/unmatched-routes.js';
 import { RuleStore } from '../lookup/rule-store.js';
 import { DescriptorRepository } from '../matching/descriptor.js';
@@ -76,7 +76,7 @@ export class SeoErrorsModule
       global: true,
       imports: options.imports,
       providers: [
-        { provide: OPTIONS, useFactory: options.useFactory as FactoryProvider['useFactory'], inject: options.inject },
+        { provide: OPTIONS, useFactory: options.useFactory, inject: options.inject },
         runtimeProvider,
         { provide: DescriptorRepository, useFactory: (runtime: Runtime) => runtime.lookup, inject: [Runtime] },
       ],

@@ -11,8 +11,8 @@ import {
 } from '@nestjs/common/constants.js';
 import type { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { RoutePathFactory } from '@nestjs/core/router/route-path-factory.js';
-import { routeMarker } from '../catch/route-marker.js';
-import type { Route } from '../catch/routes.js';
+import { routeMarker } from '../routes/route-marker.js';
+import type { Route } from '../routes/routes.js';
 import { SUGGEST, type SuggestChoice } from './suggest.decorator.js';
 
 /** A GET route that visitors may be shown. */

@@ -11,7 +11,7 @@ const READ_TIMEOUT_MS = 60_000;
 /** Rules that many instances share. Each answers from its own memory, so a request costs no query. */
 export class PostgresRepository extends RuleStore {
   private readonly database: Database;
-  private readonly listener: Listener;
+  private listener: Listener | undefined;
   private readonly pollSeconds: number;
   private revision: string | undefined;
   private timer: NodeJS.Timeout | undefined;
@@ -20,12 +20,14 @@ export class PostgresRepository extends RuleStore {
   );
 
   /** `pollSeconds` is how often it looks for a change that no notification told of. Default 5. */
-  constructor(pool: Pool, options: { pollSeconds?: number } = {}) {
+  constructor(
+    private readonly pool: Pool,
+    options: { pollSeconds?: number } = {},
+  ) {
     super('seo_errors_rules');
     checkShape('PostgresRepository', options, { pollSeconds: is.integer(1, 86_400) });
     this.pollSeconds = options.pollSeconds ?? 5;
     this.database = new Database(pool);
-    this.listener = new Listener(pool, () => void this.refreshOrLog());
   }
 
   async edit(edit: Edit): Promise<void> {
@@ -50,17 +52,18 @@ export class PostgresRepository extends RuleStore {
   async close(): Promise<void> {
     this.closing.abort();
     clearTimeout(this.timer);
-    await this.listener.close();
+    await this.listener?.close();
   }
 
   protected async start(): Promise<void> {
+    const listener = (this.listener = new Listener(this.pool, () => void this.refreshOrLog()));
     // Listening comes first, so that no change falls between it and the reading.
-    await this.database.tryAtStartUp(this.log!, () => this.listener.ensure().then(this.refresh));
+    await this.database.tryAtStartUp(this.log!, () => listener.ensure().then(this.refresh));
     this.timer = setTimeout(() => void this.poll(), this.pollSeconds * 1000).unref();
   }
 
   private async poll(): Promise<void> {
-    await this.listener.ensure();
+    await this.listener?.ensure();
     await this.refreshOrLog();
     if (!this.closing.signal.aborted) this.timer!.refresh();
   }

@@ -24,7 +24,7 @@ export interface MissEvent extends RequestEvent {
   exception?: unknown;
 }
 
-export interface RedirectEvent extends RequestEvent {
+interface RedirectEvent extends RequestEvent {
   kind: 'redirect';
   /** With secret-looking query values masked. */
   location: string;

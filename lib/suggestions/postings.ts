@@ -10,7 +10,7 @@ export function pack(id: number, level: number): number {
 }
 
 /** Lists of packed numbers, end to end in one array, as a lookup's time goes mostly on fetching memory. */
-export interface Lists {
+interface Lists {
   items: Int32Array;
   /** List n runs from `starts[n]` to `starts[n + 1]`. */
   starts: Int32Array;

@@ -1,4 +1,4 @@
-export interface Near {
+interface Near {
   value: number;
   edits: number;
 }

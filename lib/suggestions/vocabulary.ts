@@ -3,7 +3,7 @@ import { Trie } from './trie.js';
 import { termsOf } from './words.js';
 
 /** A term of the site that a word of a request may stand for. */
-export interface Reading {
+interface Reading {
   term: number;
   /** 1 for the word itself, less for a guess. */
   quality: number;

@@ -75,7 +75,10 @@ export function stackText(unfolded: Thrown[]): string {
 export function fingerprint({ name, message, frames }: Thrown, controllerName?: string, actionName?: string): string {
   const own = frames.filter((frame) => !/node_modules|node:|<anonymous>\)/.test(frame));
   const place = (own[0] ?? frames[0])?.replace(/:\d+:\d+|(?<=[( ])[^ ()]*[/\\]/g, '');
-  const wording = message.replace(/(["'`]).*?\1|\S*[\d/@]\S*/g, '_').slice(0, 200);
+  const wording = message
+    .slice(0, 400)
+    .replace(/(["'`]).*?\1|\S*[\d/@]\S*/g, '_')
+    .slice(0, 200);
   return createHash('sha256')
     .update([name, wording, place, controllerName, actionName].join('\n'))
     .digest('hex')

@@ -1,7 +1,8 @@
 import Handlebars from 'handlebars';
 import { isHandlebars, withoutExtension, type Folder } from './folder.js';
 
-export type Helpers = Record<string, (...args: never[]) => unknown>;
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- a template may pass anything
+export type Helpers = Record<string, (...args: any[]) => unknown>;
 
 export interface Template {
   render(data: object): string;
@@ -21,7 +22,7 @@ export class Templates {
     private readonly folders: Folder[],
     helpers: Helpers = {},
   ) {
-    this.handlebars.registerHelper(helpers as Handlebars.HelperDeclareSpec);
+    this.handlebars.registerHelper(helpers);
     this.byFolder = folders.map(() => new Map<string, Template>());
     for (const [at, { files }] of [...folders.entries()].reverse()) {
       for (const [file, source] of files) {

@@ -11,17 +11,14 @@ import { Templates, type Helpers } from './templates.js';
 import { wordingFor } from './wording.js';
 
 /** The variables of every view, beside `locals` and a result's `data`. */
-export interface ViewData extends Varying {
+interface ViewData extends Varying {
   status: number;
   title: string;
   exception?: unknown;
   [variable: string]: unknown;
 }
 
-export type PageFacts = Pick<
-  ViewData,
-  'path' | 'suggestions' | 'reference' | 'controllerName' | 'actionName' | 'exception'
->;
+type PageFacts = Pick<ViewData, 'path' | 'suggestions' | 'reference' | 'controllerName' | 'actionName' | 'exception'>;
 
 type Locals = Record<string, unknown>;
 

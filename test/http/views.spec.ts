@@ -81,6 +81,19 @@ describe.each(PLATFORMS)('views on %s', (platform) => {
     }
   });
 
+  it('gives the same pages whether or not it can reuse a rendering', async () => {
+    const layout =
+      '{{title}} {{{path}}} {{#each suggestions}}{{@index}}={{url}}{{/each}} {{#if controllerName}}{{actionName}}{{/if}} {{{body}}}';
+    const paths = ['/teas/a&b', '/teas/%3Cgreen%3E', '/other', '/teas/%00%24%26', '/status/404', '/status/410'];
+    for (const source of [layout, `${layout} {{path.length}} {{exception.message}}`]) {
+      const options = {
+        views: tempFolder({ 'layout.hbs': source }),
+        pages: [{ url: '/teas/green', title: '<Green>' }, '/teas'],
+      };
+      expect(await texts(options, ...paths)).toEqual(await texts({ ...options, locals: {} }, ...paths));
+    }
+  });
+
   it('renders with another engine', async () => {
     const render = (view: string, { status }: { status: number }) => (status === 403 ? undefined : `${view}:${status}`);
     const builtIn = expect.stringContaining('<h1>');

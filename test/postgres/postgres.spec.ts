@@ -86,6 +86,17 @@ it('answers hits and misses with no query, and closes its own connection', async
   await eventually(async () => expect(await listeners()).toEqual([]));
 });
 
+it('serves one app after another with the same options', async () => {
+  const url = await server.newDatabase();
+  const options = { repository: new PostgresRepository(poolFor(url), { pollSeconds: 3600 }) };
+  for (const path of ['/first', '/second']) {
+    const app = await startApp('express', { options });
+    await insert(url, path);
+    await eventually(async () => expect(await app.answer(path)).toBe('301 /new'));
+    await app.close();
+  }
+});
+
 it('falls back on polling where it cannot listen', async () => {
   const url = await server.newDatabase();
   const pool = poolFor(url);

@@ -2,8 +2,6 @@ import { NotFoundException } from '@nestjs/common';
 import { basename } from 'node:path';
 import { WRITERS } from '../../formats/write.js';
 import { journalKey } from '../../journal/from-event.js';
-import { AskedUrl } from '../../matching/asked-url.js';
-import { explain } from '../../matching/explain.js';
 import { FIELDS, type RawDescriptor } from '../../matching/fields.js';
 import { ruleId, sourceOf, toDescriptor, type Rule } from '../../matching/rule.js';
 import { Pacer } from '../../support/pacer.js';
@@ -117,12 +115,4 @@ export const exportRules: Screen = ({ runtime, editor, query }) => {
     download: 'redirects.csv',
     csv: [...WRITERS.csv(sets.flatMap((set) => set.rules.map(toDescriptor)))].join(''),
   };
-};
-
-export const testerScreen: Screen = async ({ runtime: { lookup, pages }, query, authority }) => {
-  const given = query.get('url')?.trim();
-  const url = given ? new AskedUrl(given, authority) : undefined;
-  const explanation = url && explain(url, await lookup.resolve(url));
-  const suggestions = url && explanation?.status === 404 ? pages.suggest(url) : [];
-  return { view: 'tester', title: 'Test a URL', data: { given, explanation, suggestions } };
 };

@@ -22,7 +22,7 @@ export type Action = (form: FormData, visit: Visit) => Promise<Outcome>;
 
 const PAGE_SIZE = 25;
 
-export interface Paged<T> {
+interface Paged<T> {
   rows: T[];
   paging: { total: number; page: number; pages: number; previous?: string; next?: string };
 }

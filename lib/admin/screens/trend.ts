@@ -1,6 +1,6 @@
 import { DAY_MS, dayOf, TREND_DAYS, type Days } from '../../journal/entries.js';
 
-export interface Trend {
+interface Trend {
   total: number;
   peak: number;
   from: string;
