@@ -13,7 +13,7 @@ async function measure(cases, rates, { rounds, seconds }) {
   const servers = new Set(cases.map(({ server }) => server));
   for (const { pid } of servers) pin(pid, 0);
   pin(process.pid, 1);
-  for (const { server, requests, status } of cases) await load(server.port, requests, status, 2.5);
+  for (const { server, requests, status } of cases) await load(server.port, requests, status, 4);
   for (let round = 0; round < rounds; round++) {
     for (const { name, server, requests, status } of round % 2 ? cases.toReversed() : cases) {
       (rates[name] ??= []).push(await load(server.port, requests, status, seconds));
@@ -64,23 +64,28 @@ export async function benchThroughput(settings) {
   const healthy = () => ({ requests: requestsFor(['/healthy'], '*/*'), status: 200 });
   const against = ['stock 404', 'hand-written page'];
 
+  /** Each case has a process of its own, so that none pays for another's garbage or deoptimised code. */
   async function startCases(platform) {
-    const [stock, ours] = [await startNest(platform, 'stock'), await startNest(platform, 'ours', { descriptors })];
-    const suggesting = await startNest(platform, 'ours', { descriptors, pages });
-    const filter = platform === 'express' && (await startNest(platform, 'filter'));
-    const nginx = platform === 'express' && (await startNginx(moves));
-    if (nginx === undefined) console.log('nginx is not on the PATH, so there is no outside reference');
+    const stock = () => startNest(platform, 'stock');
+    const ours = (more) => startNest(platform, 'ours', { descriptors, ...more });
+    const isExpress = platform === 'express';
     const cases = [
-      { name: 'hand-written page', server: filter, ...dead(BROWSER), against: ['stock 404'] },
-      { name: 'HTML 404', server: ours, ...dead(BROWSER), against },
-      { name: 'stock 404', server: stock, ...dead(BROWSER) },
-      { name: '301', server: ours, ...moved(), against },
-      { name: 'JSON 404', server: ours, ...dead('*/*'), against: ['stock 404'] },
-      { name: '404 with suggestions', server: suggesting, ...dead(BROWSER), against: ['stock 404'] },
-      { name: 'stock 200', server: stock, ...healthy() },
-      { name: 'healthy 200', server: ours, ...healthy(), against: ['stock 200'] },
-      { name: 'nginx map 301', server: nginx, ...moved(), against: ['stock 404'] },
+      {
+        name: 'hand-written page',
+        server: isExpress && (await startNest(platform, 'filter')),
+        ...dead(BROWSER),
+        against: ['stock 404'],
+      },
+      { name: 'HTML 404', server: await ours(), ...dead(BROWSER), against },
+      { name: 'stock 404', server: await stock(), ...dead(BROWSER) },
+      { name: 'redirect 301', server: await ours(), ...moved(), against },
+      { name: 'JSON 404', server: await ours(), ...dead('*/*'), against: ['stock 404'] },
+      { name: '404 with suggestions', server: await ours({ pages }), ...dead(BROWSER), against: ['stock 404'] },
+      { name: 'stock 200', server: await stock(), ...healthy() },
+      { name: 'healthy 200', server: await ours(), ...healthy(), against: ['stock 200'] },
+      { name: 'nginx map 301', server: isExpress && (await startNginx(moves)), ...moved(), against: ['stock 404'] },
     ];
+    if (cases.at(-1).server === undefined) console.log('nginx is not on the PATH, so there is no outside reference');
     return cases.filter(({ server }) => server);
   }
 

@@ -127,8 +127,10 @@ export class Suggester {
    */
   private scoreNeeded({ key }: AskedUrl, segments: string[][]): number {
     if (key.includes('/', 1) && this.topFolders.has(topFolderOf(segments))) return LEAST_SCORE;
-    if (A_FILE.test(withoutOldEnding(key))) return TWO_TYPOS;
+
     const known = segments.flat().filter((word) => /^\D{3}|[^ -~]/.test(word) && this.words.vocabulary.has(word));
+    // A file such as /backup.zip is no page; a document with a long name may have become one.
+    if (known.length < 3 && A_FILE.test(withoutOldEnding(key))) return TWO_TYPOS;
     const bySize = 0.25 + 0.1 * Math.log10(this.pages.length);
     return known.length === 0 ? bySize + 0.15 : bySize - 0.1 * (known.length - 1);
   }
