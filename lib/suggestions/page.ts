@@ -11,6 +11,8 @@ export interface Suggestion extends Page {
   confidence: number;
 }
 
+export const MOST_SUGGESTIONS = 3;
+
 /** From this confidence up, a visitor may be sent on without being asked. */
 export const CERTAIN = 0.95;
 

@@ -1,18 +1,13 @@
 import { AskedUrl } from '../matching/asked-url.js';
-import { canonicalPath } from '../matching/normalise.js';
 import type { Rule } from '../matching/rule.js';
-import { Pacer } from '../support/pacer.js';
 import { isScannerNoise } from '../support/scanner-noise.js';
-import { FolderMoves, parentOf, type Folder } from './folder-moves.js';
-import { CERTAIN, type Page, type Suggestion } from './page.js';
-import { editsAllowed, Spellings } from './spellings.js';
-import { Trie } from './trie.js';
-import { WordIndex } from './word-index.js';
+import { Catalogue, leafOf, topFolderOf } from './catalogue.js';
+import { parentOf, type Folder } from './folder-moves.js';
+import { CERTAIN, MOST_SUGGESTIONS, type Page, type Suggestion } from './page.js';
+import { editsAllowed } from './spellings.js';
 import { segmentsOf, shapeOf, withoutOldEnding } from './words.js';
 
-export const MOST_SUGGESTIONS = 3;
 const LONGEST_PATH = 600;
-const MOST_RULES_LEARNED = 50_000;
 const LEAST_SCORE = 0.3;
 const A_FILE = /\.[a-z]{2,6}$/;
 // What each further kind of evidence is worth, on the scale of the word score.
@@ -34,36 +29,17 @@ function raise(scores: Scores, page: number, score: number): void {
   if (score > (scores.get(page) ?? 0)) scores.set(page, score);
 }
 
-/** Finds the live pages that a dead URL most likely meant. */
+/** Ranks the live pages that a dead URL most likely meant. */
 export class Suggester {
-  private readonly pages: Page[] = [];
-  private readonly shapes: string[] = [];
-  /** Each page's folder and last segment, as numbers: comparing text would mean a trip to memory for each candidate. */
-  private readonly folders: number[] = [];
-  private readonly leaves: number[] = [];
-  private readonly names = new Map<string, number>();
-  private readonly keys: string[] = [];
-  private readonly byShape = new Map<string, number[]>();
-  private readonly spellings = new Spellings();
-  private readonly beginnings = new Trie();
-  private readonly words = new WordIndex();
-  /** The word index holds the pages, then the old URLs of pages. This gives the page of each old URL. */
-  private readonly oldNames: number[] = [];
-  private readonly topFolders = new Set<string>();
-  private readonly moves = new FolderMoves();
+  private constructor(private readonly site: Catalogue) {}
 
-  /** Builds in short slices, so that requests are served meanwhile. */
   static async build(pages: Page[], rules: Rule[][] = [], signal?: AbortSignal): Promise<Suggester> {
-    const suggester = new Suggester();
-    const pacer = new Pacer(signal);
-    for (const steps = suggester.index(pages, rules); !steps.next().done;) if (pacer.due()) await pacer.pause();
-    await suggester.words.finish(pacer);
-    return suggester;
+    return new Suggester(await Catalogue.build(pages, rules, signal));
   }
 
   /** Best first, and none when nothing is close. Never the URL that was asked. */
   suggest(url: AskedUrl): Suggestion[] {
-    if (url.path.length > LONGEST_PATH || this.pages.length === 0 || isScannerNoise(url.path)) return [];
+    if (url.path.length > LONGEST_PATH || this.site.pages.length === 0 || isScannerNoise(url.path)) return [];
     const segments = segmentsOf(url.path);
     const shape = shapeOf(segments);
     const scores = this.bySpelling(url, shape);
@@ -76,49 +52,8 @@ export class Suggester {
       const rival = ranked[rank === 0 ? 1 : 0]?.[1] ?? 0;
       const isCertain =
         rank === 0 && (page === sure || (rival < TWO_TYPOS && this.isSafeGuess(score, url, segments, page)));
-      return { ...this.pages[page]!, confidence: isCertain ? 0.99 : confidenceOf(score, rival) };
+      return { ...this.site.pages[page]!, confidence: isCertain ? 0.99 : confidenceOf(score, rival) };
     });
-  }
-
-  private *index(pages: Page[], ruleLists: Rule[][]): Generator<void> {
-    const seen = new Set<string>();
-    for (const page of pages) {
-      const url = new AskedUrl(page.url);
-      if (seen.size === seen.add(url.identity).size) continue;
-      const segments = segmentsOf(url.query === '' ? url.path : `${url.path}?${canonicalPath(url.query)}`);
-      const shape = shapeOf(segments);
-      const id = this.pages.push(page) - 1;
-      this.shapes.push(shape);
-      this.folders.push(this.numberFor(`${parentOf(shape)}/`));
-      this.leaves.push(this.numberFor(leafOf(shape)));
-      this.keys.push(url.key);
-      this.byShape.set(shape, [...(this.byShape.get(shape)?.slice(0, MOST_SUGGESTIONS) ?? []), id]);
-      this.spellings.add(withoutOldEnding(url.key), id);
-      this.beginnings.add(url.key, id);
-      this.addWords(segments);
-      yield;
-    }
-    const stride = Math.ceil(ruleLists.reduce((sum, { length }) => sum + length, 0) / MOST_RULES_LEARNED);
-    for (const rules of ruleLists) {
-      for (let at = 0; at < rules.length; at += stride) yield this.learn(rules[at]!);
-    }
-    yield* this.moves.finish();
-  }
-
-  private learn({ program, path, redirect, query }: Rule): void {
-    if (program || query || redirect === undefined) return;
-    const to = shapeOf(segmentsOf(new AskedUrl(redirect).path));
-    const page = this.byShape.get(to)?.[0];
-    if (page === undefined || to === '') return;
-    const segments = segmentsOf(path);
-    this.addWords(segments);
-    this.oldNames.push(page);
-    this.moves.learn(shapeOf(segments), to, page, this.folders[page]!);
-  }
-
-  private numberFor(name: string): number {
-    if (!this.names.has(name)) this.names.set(name, this.names.size);
-    return this.names.get(name)!;
   }
 
   /**
@@ -126,25 +61,20 @@ export class Suggester {
    * fewer of the site's words it has, and the larger the site, where any word turns up somewhere.
    */
   private scoreNeeded({ key }: AskedUrl, segments: string[][]): number {
-    if (key.includes('/', 1) && this.topFolders.has(topFolderOf(segments))) return LEAST_SCORE;
+    if (key.includes('/', 1) && this.site.topFolders.has(topFolderOf(segments))) return LEAST_SCORE;
 
-    const known = segments.flat().filter((word) => /^\D{3}|[^ -~]/.test(word) && this.words.vocabulary.has(word));
+    const known = segments.flat().filter((word) => /^\D{3}|[^ -~]/.test(word) && this.site.words.vocabulary.has(word));
     // A file such as /backup.zip is no page; a document with a long name may have become one.
     if (known.length < 3 && A_FILE.test(withoutOldEnding(key))) return TWO_TYPOS;
-    const bySize = 0.25 + 0.1 * Math.log10(this.pages.length);
+    const bySize = 0.25 + 0.1 * Math.log10(this.site.pages.length);
     return known.length === 0 ? bySize + 0.15 : bySize - 0.1 * (known.length - 1);
-  }
-
-  private addWords(segments: string[][]): void {
-    this.words.add(segments);
-    this.topFolders.add(topFolderOf(segments));
   }
 
   private topOf(scores: Scores, url: AskedUrl, shape: string): [page: number, score: number][] {
     const top: [number, number][] = [];
     scores.forEach((score, page) => {
       if (score < (top[MOST_SUGGESTIONS - 1]?.[1] ?? LEAST_SCORE)) return;
-      if (this.isAsked(page, url) || isOtherNumber(shape, this.shapes[page]!)) return;
+      if (this.isAsked(page, url) || isOtherNumber(shape, this.site.shapes[page]!)) return;
       top.splice(top.findLastIndex((held) => held[1] >= score) + 1, 0, [page, score]);
       if (top.length > MOST_SUGGESTIONS) top.pop();
     });
@@ -152,8 +82,8 @@ export class Suggester {
   }
 
   private isAsked(page: number, url: AskedUrl): boolean {
-    if (this.keys[page] !== url.key) return false;
-    const own = new AskedUrl(this.pages[page]!.url);
+    if (this.site.keys[page] !== url.key) return false;
+    const own = new AskedUrl(this.site.pages[page]!.url);
     return own.path === url.path && (own.query === '' || own.identity === url.identity);
   }
 
@@ -161,16 +91,16 @@ export class Suggester {
     const scores: Scores = new Map();
     // Many paths boil down to the root, such as /index.php and /..
     if (shape === '') return scores;
-    for (const page of this.byShape.get(shape) ?? [])
-      raise(scores, page, SAME_SHAPE + (this.keys[page] === url.key ? 1 : 0));
+    for (const page of this.site.byShape.get(shape) ?? [])
+      raise(scores, page, SAME_SHAPE + (this.site.keys[page] === url.key ? 1 : 0));
     if (scores.size > 0) return scores;
     const key = withoutOldEnding(url.key);
-    for (const { value, edits } of this.spellings.near(key, editsAllowed(key.length - 1))) {
-      if (!isOtherNumber(shape, this.shapes[value]!)) raise(scores, value, edits < 2 ? ONE_TYPO : TWO_TYPOS);
+    for (const { value, edits } of this.site.spellings.near(key, editsAllowed(key.length - 1))) {
+      if (!isOtherNumber(shape, this.site.shapes[value]!)) raise(scores, value, edits < 2 ? ONE_TYPO : TWO_TYPOS);
     }
     const start = key.replace(/(\.{3}|…|%[0-9a-f]{0,2})+$/i, '');
-    for (const page of (start.length > 5 && this.beginnings.completions(start, MOST_SUGGESTIONS)) || []) {
-      raise(scores, page, CUT_OFF * Math.min(1, (1.5 * start.length) / this.keys[page]!.length));
+    for (const page of (start.length > 5 && this.site.beginnings.completions(start, MOST_SUGGESTIONS)) || []) {
+      raise(scores, page, CUT_OFF * Math.min(1, (1.5 * start.length) / this.site.keys[page]!.length));
     }
     return scores;
   }
@@ -178,47 +108,56 @@ export class Suggester {
   /** Adds scores by words and by what the rules teach. Returns the page to which the rules all but prove a move. */
   private byLikeness(segments: string[][], shape: string, scores: Scores): number | undefined {
     const likeness: Scores = new Map();
-    const leaf = this.names.get(leafOf(shape));
+    const leaf = this.site.names.get(leafOf(shape));
     let sure: number | undefined;
-    for (const { shape: moved, support, outOf } of leaf === undefined ? [] : this.moves.rewrites(shape)) {
-      const [page, twin] = this.byShape.get(moved) ?? [];
+    for (const { shape: moved, support, outOf } of leaf === undefined ? [] : this.site.moves.rewrites(shape)) {
+      const [page, twin] = this.site.byShape.get(moved) ?? [];
       if (page === undefined) continue;
       if (likeness.size === 0 && twin === undefined && support >= 3 && support >= 0.8 * outOf) sure = page;
       raise(likeness, page, REWRITE);
     }
-    const siblings = this.moves.siblingsOf(shape);
+    const siblings = this.site.moves.siblingsOf(shape);
     const likely = [...likeness.keys(), ...(siblings?.pages.keys() ?? [])];
-    for (
-      let above = parentOf(shape), score = ANCESTOR;
-      above !== '' && score >= LEAST_SCORE;
-      above = parentOf(above), score *= 0.8
-    ) {
-      const page = this.byShape.get(above)?.[0];
-      if (page === undefined) continue;
-      raise(likeness, page, score);
-      likely.push(page);
-      break;
+    const ancestor = this.nearestAncestor(shape);
+    if (ancestor) {
+      raise(likeness, ancestor.page, ancestor.score);
+      likely.push(ancestor.page);
     }
 
-    this.words.search(segments, likely, (document, score) => {
-      const oldName = document < this.pages.length ? undefined : this.oldNames[document - this.pages.length];
+    this.site.words.search(segments, likely, (document, score) => {
+      const oldName =
+        document < this.site.pages.length ? undefined : this.site.oldNames[document - this.site.pages.length];
       if (oldName !== undefined) raise(likeness, oldName, score * OLD_NAME);
       else
-        raise(likeness, document, Math.max(score + (this.leaves[document] === leaf ? SAME_LEAF : 0), Number.MIN_VALUE));
+        raise(
+          likeness,
+          document,
+          Math.max(score + (this.site.leaves[document] === leaf ? SAME_LEAF : 0), Number.MIN_VALUE),
+        );
     });
     likeness.forEach((score, page) => {
-      const bonus = siblings ? siblingBonus(siblings, page, this.folders[page]!, score) : 0;
+      const bonus = siblings ? siblingBonus(siblings, page, this.site.folders[page]!, score) : 0;
       raise(scores, page, Math.min(score + bonus, TWO_TYPOS - 0.1));
     });
     return sure;
+  }
+
+  private nearestAncestor(shape: string): { page: number; score: number } | undefined {
+    let score = ANCESTOR;
+    for (let above = parentOf(shape); above !== '' && score >= LEAST_SCORE; above = parentOf(above)) {
+      const page = this.site.byShape.get(above)?.[0];
+      if (page !== undefined) return { page, score };
+      score *= 0.8;
+    }
+    return undefined;
   }
 
   /** One wrong letter is no accident if it makes another version, year or word of the site. */
   private isSafeGuess(score: number, { key }: AskedUrl, segments: string[][], page: number): boolean {
     if (score >= SAME_SHAPE || score < ONE_TYPO) return score >= SAME_SHAPE;
     const digits = (text: string): string => text.replace(/\D/g, '');
-    const hasNonWord = segments.flat().some((word) => word.length > 3 && !this.words.vocabulary.has(word));
-    return hasNonWord && digits(key) === digits(this.keys[page]!);
+    const hasNonWord = segments.flat().some((word) => word.length > 3 && !this.site.words.vocabulary.has(word));
+    return hasNonWord && digits(key) === digits(this.site.keys[page]!);
   }
 }
 
@@ -231,14 +170,6 @@ function siblingBonus(
 ): number {
   const [there, beside] = [pages.get(page) ?? 0, folders.get(folder) ?? 0];
   return (SIBLINGS_PAGE * there) / (rules + 1) + SIBLINGS_FOLDER * score * Math.sqrt(beside / (rules + 1));
-}
-
-function leafOf(shape: string): string {
-  return shape.slice(shape.lastIndexOf('/') + 1);
-}
-
-function topFolderOf(segments: string[][]): string {
-  return segments[0]?.join('') ?? '';
 }
 
 /** Item 1278 is no answer to a request for item 1277. */
