@@ -36,6 +36,7 @@ it.each<[string, string | Buffer, string?]>([
     'Notes,New Url,Status Code,Old Url\n"two\nlines",/coffee,,/café\n,/c,302,"/a,b"\n,-,410,/dead',
   ],
   ['numbers as a spreadsheet writes them', 'from;to;code\n/café;/coffee;3,01E+02\n/a,b;/c;３０２\n/dead;;410,0'],
+  ['a search rank beside each row', 'Page;Position;New URL;Status\n/café;3,4;/coffee\n/a,b;n/a;/c;302\n/dead;9;;410'],
   ['a bare XML list', XML, 'map.xml'],
   [
     'XML with any root, in any case',

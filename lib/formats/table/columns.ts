@@ -42,6 +42,8 @@ export function readHeader(cells: string[]): Columns | undefined {
     const place = places.find((at) => at >= 0);
     if (place !== undefined) columns[column as Column] = place;
   }
+  // In a sheet from a search tool, "Position" is the page's rank. It orders rules only beside the descriptor's own names.
+  if (!names.includes('path')) delete columns.position;
   const answers = columns.redirect ?? columns.type ?? columns.status ?? columns.kind;
   return columns.path !== undefined && answers !== undefined ? columns : undefined;
 }

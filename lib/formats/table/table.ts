@@ -53,11 +53,7 @@ function commonFields(cells: Cells): RawDescriptor {
   if (!readFlag(cells.enabled, 'enabled', true) || (isSwitch && /^(dis|in)/i.test(status!))) {
     throw unsupported('the rule is disabled');
   }
-  const permanence = cells.permanent && (readFlag(cells.permanent, 'permanent') ? 301 : 302);
-  const worded = [isSwitch ? undefined : status, cells.kind];
-  const known = worded.find((text) => text !== undefined && statusNamed(text) !== undefined);
-  const type =
-    cells.type ?? (known && statusNamed(known) === 410 ? known : (permanence ?? known ?? worded[0] ?? worded[1]));
+  const type = cells.type ?? typeFromWords(cells.permanent, [isSwitch ? undefined : status, cells.kind]);
   const hasNoTarget = redirect !== undefined && /^(-|–|—|n\/a|#n\/a|#ref!|null|none)$/i.test(redirect);
   return {
     path,
@@ -70,4 +66,12 @@ function commonFields(cells: Cells): RawDescriptor {
     preserveQuery,
     position,
   };
+}
+
+/** A "permanent" column outranks vaguer ones, unless they say that the page is gone. */
+function typeFromWords(permanent: string | undefined, columns: (string | undefined)[]): string | number | undefined {
+  const words = columns.filter((text) => text !== undefined);
+  const status = words.map(statusNamed).find(Boolean);
+  if (permanent === undefined || status === 410) return status ?? words[0];
+  return readFlag(permanent, 'permanent') ? 301 : 302;
 }
