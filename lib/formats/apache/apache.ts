@@ -19,6 +19,7 @@ interface Site {
 /** A .htaccess file or a server configuration. The first rule that matches wins. */
 export async function* readApache(file: TextFile): AsyncGenerator<Entry> {
   const sites = await readSites(file);
+  const virtualHosts = [...sites.keys()].filter(Boolean).length;
   let condition: string | undefined;
   let skipped = 0;
   for (const directive of readDirectives(file)) {
@@ -36,7 +37,7 @@ export async function* readApache(file: TextFile): AsyncGenerator<Entry> {
       if (skipped > 0) throw unsupported('an earlier rule decides whether this one is skipped');
       return { ...rewriteRule(words, { perDirectory: !host, base: site.base }), position: line };
     });
-    yield* forEachHost(entry, site.names, [...sites.keys()].filter(Boolean).length);
+    yield* forEachHost(entry, site.names, virtualHosts);
 
     if (name !== 'rewriterule') continue;
     const flags = flagsOf(words);

@@ -33,14 +33,19 @@ export type Column = keyof typeof NAMES;
 type Columns = Partial<Record<Column, number>>;
 export type Cells = Partial<Record<Column, string>>;
 
+const PATTERNS = Object.entries(NAMES).map(([column, choices]): [Column, RegExp[]] => [
+  column as Column,
+  choices.map((choice) => new RegExp(`^(?:${choice})$`)),
+]);
+
 /** Where each known column is, if this row is a header. */
 export function readHeader(cells: string[]): Columns | undefined {
   const names = cells.map((cell) => (/^(\/|https?:)/i.test(cell) ? '' : plainName(cell.replace(/\(.*\)/, ''))));
   const columns: Columns = {};
-  for (const [column, choices] of Object.entries(NAMES)) {
-    const places = choices.map((choice) => names.findIndex((name) => new RegExp(`^(?:${choice})$`).test(name)));
+  for (const [column, patterns] of PATTERNS) {
+    const places = patterns.map((pattern) => names.findIndex((name) => pattern.test(name)));
     const place = places.find((at) => at >= 0);
-    if (place !== undefined) columns[column as Column] = place;
+    if (place !== undefined) columns[column] = place;
   }
   // In a sheet from a search tool, "Position" is the page's rank. It orders rules only beside the descriptor's own names.
   if (!names.includes('path')) delete columns.position;
