@@ -1,6 +1,6 @@
 import { ForbiddenException, NotFoundException } from '@nestjs/common';
 import { FileError } from '../formats/reader.js';
-import { encodeOnce, joinTarget } from '../matching/location.js';
+import { localPath } from '../matching/location.js';
 import { trimSlashes } from '../matching/normalise.js';
 import type { Runtime } from '../module/runtime.js';
 import type { Exchange } from '../send/exchange.js';
@@ -86,7 +86,7 @@ export class Dashboard {
 
     // Taken from the request, so that a global prefix or a router module needs no setting.
     const path = trimSlashes(url.spelledPath);
-    const base = joinTarget('', encodeOnce(name === '' ? path : path.slice(0, path.lastIndexOf('/'))));
+    const base = localPath(name === '' ? path : path.slice(0, path.lastIndexOf('/')));
     if ('goTo' in outcome) return exchange.send(303, { ...HEADERS, Location: base + outcome.goTo });
     if ('download' in outcome) {
       const file = {

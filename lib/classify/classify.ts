@@ -1,7 +1,7 @@
 import { HttpException } from '@nestjs/common';
 import { STATUS_CODES } from 'node:http';
 import type { AskedUrl } from '../matching/asked-url.js';
-import { encodeOnce, joinTarget, toLocation } from '../matching/location.js';
+import { encodeOnce, joinTarget, localPath, toLocation } from '../matching/location.js';
 import type { Answer, Failure } from './answer.js';
 import { MovedException, MovedPermanentlyException, RemovedException } from './exceptions.js';
 import { bodyOfForeignError, bodyOfHttpException, UNKNOWN_ERROR } from './nest-body.js';
@@ -76,7 +76,7 @@ function locationFrom(location: string, url: AskedUrl): string {
   if (/^[a-z][a-z\d+.-]*:/i.test(location)) return toLocation(location);
   const encoded = encodeOnce(location);
   if (encoded.startsWith('/')) return joinTarget('', encoded);
-  const resolved = new URL(encoded, `http://site${joinTarget('', encodeOnce(url.spelledPath))}`);
+  const resolved = new URL(encoded, `http://site${localPath(url.spelledPath)}`);
   return joinTarget('', resolved.pathname + resolved.search + resolved.hash);
 }
 

@@ -3,7 +3,7 @@ import { FORMATS, type Format } from '../formats/formats.js';
 import { loadRules } from '../formats/load-rules.js';
 import { readUrlList } from '../formats/url-list.js';
 import { AskedUrl } from '../matching/asked-url.js';
-import { describeAt } from '../matching/problem.js';
+import { describeSkipped } from '../matching/problem.js';
 import { RedirectMap } from '../matching/redirect-map.js';
 import type { RuleSet } from '../matching/rule-set.js';
 import { note, progress } from './output.js';
@@ -31,7 +31,7 @@ export async function loadMap(files: string[], { format, ignoreHost }: ReadOptio
 /** Says which rules were left out, and returns how many. */
 export function noteSkipped(map: RedirectMap): number {
   const problems = map.all.flatMap((set) => set.problems);
-  for (const problem of problems) note(describeAt(problem, `${problem.kind} rule skipped: ${problem.message}`));
+  for (const problem of problems) note(describeSkipped(problem));
   return problems.length;
 }
 

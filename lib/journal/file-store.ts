@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
-import { isRecord } from '../formats/json/items.js';
 import { FileError } from '../formats/reader.js';
 import { readStored, writeStored } from '../formats/stored-file.js';
 import { serially } from '../support/serially.js';
+import { isRecord } from '../support/shape.js';
 import { KINDS, type Entry } from './entries.js';
 import type { Limits } from './limits.js';
 import { MemoryJournal } from './memory-store.js';

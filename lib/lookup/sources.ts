@@ -1,7 +1,7 @@
 import { loadRules, type DescriptorFile } from '../formats/load-rules.js';
 import type { Descriptor } from '../matching/descriptor.js';
 import { pickFields } from '../matching/fields.js';
-import { describeAt } from '../matching/problem.js';
+import { describeSkipped } from '../matching/problem.js';
 import { RedirectMap } from '../matching/redirect-map.js';
 import { RuleSet } from '../matching/rule-set.js';
 import { entryAt } from '../formats/reader.js';
@@ -99,7 +99,7 @@ export class Sources {
 
   private warnAbout({ file, problems }: RuleSet): void {
     for (const problem of problems.slice(0, MOST_WARNINGS)) {
-      this.log.warn(describeAt(problem, `${problem.kind} rule skipped: ${problem.message}`));
+      this.log.warn(describeSkipped(problem));
     }
     const more = problems.length - MOST_WARNINGS;
     if (more > 0) this.log.warn(`${file}: ${more} more rules skipped; \`seo-errors check\` lists them all`);

@@ -1,5 +1,5 @@
 import { foldCase } from './normalise.js';
-import { RuleError } from './problem.js';
+import { invalid } from './problem.js';
 import { parseQuery, type Parameter } from './query.js';
 
 const UNSAFE = /[^\w\-.~!$&'()*+,;=:@/?#%[\]]+|%(?![0-9a-fA-F]{2})/g;
@@ -36,14 +36,14 @@ export interface Target {
 export function splitOrigin(url: string): Target {
   const origin = url.startsWith('/') ? '' : ORIGIN.exec(url)?.[0];
   if (origin === undefined || url.startsWith('//')) {
-    throw new RuleError('invalid', `"${url}" is neither a path nor an http(s) URL`);
+    throw invalid(`"${url}" is neither a path nor an http(s) URL`);
   }
   return { origin, rest: url.slice(origin.length) };
 }
 
 export function checkedOrigin(origin: string): string {
   if (origin === '' || PLAIN_ORIGIN.test(origin)) return origin;
-  if (!URL.canParse(origin) || /[\s@]/.test(origin)) throw new RuleError('invalid', `"${origin}" has no valid host`);
+  if (!URL.canParse(origin) || /[\s@]/.test(origin)) throw invalid(`"${origin}" has no valid host`);
   return new URL(origin).origin;
 }
 
@@ -58,6 +58,11 @@ export function toLocation(url: string): string {
 export function joinTarget(origin: string, rest: string): string {
   if (origin === '') return `/${rest.replace(/^\/+/, '')}`;
   return /^([/?#]|$)/.test(rest) ? origin + rest : `${origin}/${rest}`;
+}
+
+/** Any text as an encoded path that stays on this site. */
+export function localPath(text: string): string {
+  return joinTarget('', encodeOnce(text));
 }
 
 /** Adds the encoded rest of a path, which starts with a slash, before the location's query and fragment. */

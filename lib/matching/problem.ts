@@ -35,3 +35,7 @@ export function describeAt({ file, line }: Place, message: string): string {
   const short = message.length > LONGEST_MESSAGE ? `${message.slice(0, 300)}…${message.slice(-300)}` : message;
   return oneLine(`${file}:${line}: ${short}`);
 }
+
+export function describeSkipped(problem: Problem): string {
+  return describeAt(problem, `${problem.kind} rule skipped: ${problem.message}`);
+}

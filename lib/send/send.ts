@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http';
 import type { Failure, Redirect } from '../classify/answer.js';
 import { isPermanent } from '../matching/chain.js';
-import { encodeOnce, joinTarget } from '../matching/location.js';
+import { localPath } from '../matching/location.js';
 import type { Exchange } from './exchange.js';
 
 // These describe the response that the route had meant to send.
@@ -53,7 +53,7 @@ export function sendJson(exchange: Exchange, failure: Failure): void {
 /** RFC 9457. With the type `about:blank` the title is the status's own phrase. */
 export function sendProblem(exchange: Exchange, failure: Failure, extensions: object): void {
   const { status, message, suggestedUrl } = failure;
-  const instance = joinTarget('', encodeOnce(exchange.url.spelledPath));
+  const instance = localPath(exchange.url.spelledPath);
   const problem = {
     type: 'about:blank',
     title: STATUS_CODES[status],

@@ -2,7 +2,7 @@ import { AskedUrl } from '../matching/asked-url.js';
 import { canonicalPath } from '../matching/normalise.js';
 import type { Rule } from '../matching/rule.js';
 import { Pacer } from '../support/pacer.js';
-import { FolderMoves, parentOf } from './folder-moves.js';
+import { FolderMoves, leafOf, parentOf } from './folder-moves.js';
 import { MOST_SUGGESTIONS, type Page } from './page.js';
 import { Spellings } from './spellings.js';
 import { Trie } from './trie.js';
@@ -84,10 +84,6 @@ export class Catalogue {
     this.words.add(segments);
     this.topFolders.add(topFolderOf(segments));
   }
-}
-
-export function leafOf(shape: string): string {
-  return shape.slice(shape.lastIndexOf('/') + 1);
 }
 
 export function topFolderOf(segments: string[][]): string {

@@ -21,6 +21,10 @@ export function parentOf(shape: string): string {
   return shape.slice(0, Math.max(0, shape.lastIndexOf('/')));
 }
 
+export function leafOf(shape: string): string {
+  return shape.slice(shape.lastIndexOf('/') + 1);
+}
+
 function count<Key>(tally: Tally<Key>, key: Key): void {
   tally.set(key, (tally.get(key) ?? 0) + 1);
 }
@@ -48,7 +52,7 @@ export class FolderMoves {
       const names = this.renames.get(old) ?? new Map<string, number>();
       this.renames.set(old, names);
       count(names, now);
-      if (old.slice(old.lastIndexOf('/') + 1) !== now.slice(now.lastIndexOf('/') + 1)) break;
+      if (leafOf(old) !== leafOf(now)) break;
     }
   }
 

@@ -1,5 +1,5 @@
 import { AskedUrl } from '../matching/asked-url.js';
-import { encodeOnce, joinTarget } from '../matching/location.js';
+import { localPath } from '../matching/location.js';
 
 export interface Page {
   url: string;
@@ -19,6 +19,6 @@ export const CERTAIN = 0.95;
 /** The page as an encoded path on this site, whatever host its sitemap names. */
 export function ownPage({ url, title }: Page): Page {
   const { spelledPath, query } = new AskedUrl(url);
-  const path = joinTarget('', encodeOnce(query === '' ? spelledPath : `${spelledPath}?${query}`));
+  const path = localPath(query === '' ? spelledPath : `${spelledPath}?${query}`);
   return title ? { url: path, title } : { url: path };
 }

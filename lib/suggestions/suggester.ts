@@ -1,8 +1,8 @@
 import { AskedUrl } from '../matching/asked-url.js';
 import type { Rule } from '../matching/rule.js';
 import { isScannerNoise } from '../support/scanner-noise.js';
-import { Catalogue, leafOf, topFolderOf } from './catalogue.js';
-import { parentOf, type Folder } from './folder-moves.js';
+import { Catalogue, topFolderOf } from './catalogue.js';
+import { leafOf, parentOf, type Folder } from './folder-moves.js';
 import { CERTAIN, MOST_SUGGESTIONS, type Page, type Suggestion } from './page.js';
 import { editsAllowed } from './spellings.js';
 import { segmentsOf, shapeOf, withoutOldEnding } from './words.js';

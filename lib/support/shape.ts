@@ -8,7 +8,7 @@ export interface Check {
 
 export type Shape<Options> = Record<keyof Options, Check>;
 
-function isObject(value: unknown): value is Record<string, unknown> {
+export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
@@ -19,7 +19,7 @@ export function checkShape(
   shape: Record<string, Check>,
   required: string[] = [],
 ): void {
-  if (!isObject(options)) throw new TypeError(`${name} takes an object, not ${show(options)}`);
+  if (!isRecord(options)) throw new TypeError(`${name} takes an object, not ${show(options)}`);
   for (const key of new Set([...Object.keys(options), ...required])) {
     const check = Object.hasOwn(shape, key) ? shape[key] : undefined;
     if (!check)
@@ -45,14 +45,14 @@ export const is = {
   function: check('a function', (value) => typeof value === 'function'),
   class: check('a class', (value) => typeof value === 'function'),
   list: check('a list', Array.isArray),
-  object: check('an object', isObject),
+  object: check('an object', isRecord),
   integer: (least: number, most: number = 2 ** 31 - 1): Check =>
     check(
       `a whole number from ${least} to ${most}`,
       (it) => Number.isInteger(it) && Number(it) >= least && Number(it) <= most,
     ),
   having: (method: string): Check =>
-    check(`an object with ${method}()`, (value) => isObject(value) && typeof value[method] === 'function'),
+    check(`an object with ${method}()`, (value) => isRecord(value) && typeof value[method] === 'function'),
   either: (...checks: Check[]): Check =>
     check(checks.map(({ expected }) => expected).join(' or '), (value, name) =>
       checks.some((it) => it.test(value, name)),
@@ -63,5 +63,5 @@ export const is = {
       (value, name) => Array.isArray(value) && value.every((it) => item.test(it, name)),
     ),
   shaped: (shape: Record<string, Check>): Check =>
-    check('an object', (value, name) => isObject(value) && (checkShape(name, value, shape), true)),
+    check('an object', (value, name) => isRecord(value) && (checkShape(name, value, shape), true)),
 };

@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { isRecord } from '../../formats/json/items.js';
 import { FileError } from '../../formats/reader.js';
 import { readStored, writeStored } from '../../formats/stored-file.js';
 import { nextId, RuleStore, type Change, type Edit, type StoredRule } from '../../lookup/rule-store.js';
 import type { Descriptor } from '../../matching/descriptor.js';
 import { serially } from '../../support/serially.js';
+import { isRecord } from '../../support/shape.js';
 import { watchFile } from '../../support/watch-file.js';
 import { withFileLock } from './file-lock.js';
 

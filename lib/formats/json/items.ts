@@ -74,7 +74,3 @@ export function* readItems({ name, text }: TextFile): Generator<Item> {
   else fail('"[" or "{"');
   if (scanner.getTokenOffset() < text.length) fail('the end of the file');
 }
-
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}

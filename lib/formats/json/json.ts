@@ -1,7 +1,8 @@
 import { pickFields, type RawDescriptor } from '../../matching/fields.js';
 import { invalid, unsupported } from '../../matching/problem.js';
+import { isRecord } from '../../support/shape.js';
 import { checkVersion, entryAt, FileError, type Entry, type TextFile } from '../reader.js';
-import { isRecord, readItems, type Item } from './items.js';
+import { readItems, type Item } from './items.js';
 import { vercelRule } from './vercel.js';
 
 const ALIASES: Record<string, string> = {
